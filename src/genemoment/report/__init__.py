@@ -1,0 +1,1 @@
+"""The page, workbook and figures of a result folder."""

@@ -1,0 +1,128 @@
+"""What a run stores, beside its tables, so that the report can be drawn without the cohort."""
+
+import base64
+import gzip
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genemoment.arrays import Floats, Positions
+from genemoment.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+GROUP_KEY = ["analysis", "collection", "group"]
+_STEPS = 127
+_UNUSED = -128
+_GENES_PER_BLOCK = 2048
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisSummary:
+    """One analysis: its question, its settings and its samples. Every value is JSON-able."""
+
+    name: str
+    cohort: str
+    outcome: str
+    versus: str | None = None
+    outcome_levels: Sequence[str] | None = None
+    """For a two-level outcome, the level coded 0 and the level coded 1."""
+    covariates: Sequence[str] = ()
+    arm: str | None = None
+    arms: Sequence[str] | None = None
+    null: str | None = None
+    method: str = "adjusted"
+    standardize: bool = True
+    seed: int = 0
+    min_size: int = 3
+    max_size: int = 500
+    fdr: float = 0.05
+    correction: str = "bh"
+    n_genes: int
+    sample_ids: Sequence[str]
+    fingerprints: Sequence[str]
+    in_first_arm: Sequence[bool] | None = None
+    outcome_values: Sequence[float]
+    components: Sequence[Sequence[float]]
+    explained: Sequence[float]
+    n_factors: int
+    warnings: Sequence[str] = ()
+    records: dict[str, Any] = field(default_factory=dict)
+
+
+def sample_fingerprints(expression: NDArray[Any], rows: Positions | None = None) -> list[str]:
+    """A short digest of each sample's values, which finds the same sample under another id.
+
+    It is made from power sums, so that the order of the genes does not matter.
+    """
+    sums = np.zeros((3, expression.shape[0]))
+    for start in range(0, expression.shape[1], _GENES_PER_BLOCK):
+        block = np.abs(expression[:, start : start + _GENES_PER_BLOCK], dtype=np.float64)
+        sums += [block.sum(axis=1), np.sqrt(block).sum(axis=1), (block * block).sum(axis=1)]
+    used = sums.T if rows is None else sums.T[rows]
+    texts = (" ".join(f"{value:.9e}" for value in sample) for sample in used)
+    return [hashlib.blake2b(text.encode(), digest_size=8).hexdigest() for text in texts]
+
+
+def pack_points(gene_residual: Floats, outcome_residual: Floats) -> str:
+    """A partial-residual plot as text: 255 steps an axis, which is as fine as it is drawn.
+
+    The layout, before base64, is the size of a step on each axis (two little-endian float32,
+    in root mean squares of that axis), then every x, then every y (int8; -128 where unused).
+    """
+    values = np.array([gene_residual, outcome_residual], dtype=np.float64)
+    used = np.isfinite(values).all(axis=0)
+    values[:, ~used] = 0.0
+    reach = np.abs(values).max(axis=1, keepdims=True)
+    values /= np.where(reach > 0, reach, 1.0)
+    spread = np.sqrt((values**2).sum(axis=1) / max(used.sum(), 1))
+    step = 1.0 / (_STEPS * np.where(spread > 0, spread, 1.0))
+    codes = np.where(used, np.rint(values * _STEPS), _UNUSED).astype(np.int8)
+    return base64.b64encode(step.astype("<f4").tobytes() + codes.tobytes()).decode("ascii")
+
+
+def unpack_points(packed: str) -> Floats:
+    """The (2, samples) coordinates of `pack_points`, in standard deviations; NaN where unused."""
+    data = base64.b64decode(packed)
+    step = np.frombuffer(data, "<f4", count=2).astype(np.float64)
+    codes = np.frombuffer(data, np.int8, offset=8).reshape(2, -1)
+    return np.where(codes == _UNUSED, np.nan, codes * step[:, None])
+
+
+def write_points(path: Path | str, points: "pd.DataFrame") -> None:
+    """Store the packed plots: one row for each tested group, in the column `points`."""
+    text = points[[*GROUP_KEY, "points"]].to_csv(sep="\t", index=False, lineterminator="\n")
+    # No time stamp, so that equal results are equal files.
+    _write(Path(path), gzip.compress(text.encode(), compresslevel=1, mtime=0))
+
+
+def write_summaries(path: Path | str, summaries: Iterable[AnalysisSummary]) -> None:
+    content = {"format_version": FORMAT_VERSION, "analyses": [asdict(one) for one in summaries]}
+    _write(Path(path), json.dumps(content).encode())
+
+
+def read_summaries(path: Path) -> list[AnalysisSummary]:
+    try:
+        content = json.loads(path.read_bytes())
+        version = content["format_version"]
+        if version == FORMAT_VERSION:
+            return [AnalysisSummary(**one) for one in content["analyses"]]
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is damaged ({error}). Run the analysis again.") from error
+    raise InputError(
+        f"{path} has format version {version}, and this genemoment reads version "
+        f"{FORMAT_VERSION}. Upgrade genemoment."
+    )
+
+
+def _write(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
