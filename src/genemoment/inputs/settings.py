@@ -1,0 +1,222 @@
+"""Every setting about input files. Config keys, command-line flags and their help come from here.
+
+Each field's metadata holds `kind` (path, text, texts, pair, integer, number or sets), `help`
+and `choices`. This module imports nothing heavy, so that the command starts at once.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING, dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, Self
+
+from genemoment.errors import InputError
+
+COMPRESSION_SUFFIXES = (".gz", ".bgz", ".bz2", ".xz", ".zip", ".zst")
+GROUP_FORMATS = ("gmt", "gmx", "grp", "table", "reactome", "gaf", "gtf", "gff3", "bed")
+
+
+def _setting(kind: str, help: str, default: Any = None, choices: tuple[str, ...] = ()) -> Any:
+    return field(default=default, metadata={"kind": kind, "help": help, "choices": choices})
+
+
+def _choice(help: str, *choices: str) -> Any:
+    return _setting("text", help, "auto", ("auto", *choices))
+
+
+def hint(setting: str) -> str:
+    """How a message names a setting: as a config key and as a flag."""
+    return f"`{setting}` (--{setting.replace('_', '-')})"
+
+
+def plain_name(path: str) -> Path:
+    """A file's name without its compression suffix."""
+    name = Path(Path(path).name)
+    return Path(name.stem) if name.suffix.lower() in COMPRESSION_SUFFIXES else name
+
+
+class _Settings:
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> Self:
+        """Take this class's keys from a config mapping; other keys belong to someone else."""
+        known = {item.name: item.metadata for item in fields(cls)}  # type: ignore[arg-type]
+        given = {key: config[key] for key in known if config.get(key) is not None}
+        return cls(**{key: _converted(key, given[key], known[key]) for key in given})
+
+    def files(self) -> list[str]:
+        """The paths that these settings read."""
+        items = fields(self)  # type: ignore[arg-type]
+        paths = [getattr(self, item.name) for item in items if item.metadata["kind"] == "path"]
+        return [path for path in paths if path]
+
+
+def _converted(key: str, value: Any, about: Mapping[str, Any]) -> Any:
+    if about["choices"] and value not in about["choices"]:
+        raise InputError(f"{hint(key)} is {value!r}; choose from {', '.join(about['choices'])}.")
+    if about["kind"] in ("path", "text"):
+        return str(value)
+    if about["kind"] in ("texts", "pair"):
+        texts = (value,) if isinstance(value, str) else tuple(map(str, value))
+        if about["kind"] == "pair" and texts and (len(texts) != 2 or texts[0] == texts[1]):
+            raise InputError(f"{hint(key)} needs two different values, not {list(texts)}.")
+        return texts
+    if about["kind"] in ("integer", "number") and value < 0:
+        raise InputError(f"{hint(key)} cannot be negative, and is {value}.")
+    return value
+
+
+@dataclass(frozen=True)
+class CohortSettings(_Settings):
+    """How one cohort's matrix and sample sheet are read and cleaned."""
+
+    expression: str = _setting("path", "The expression matrix.", MISSING)
+    samples: str | None = _setting(
+        "path", "The sample sheet. Optional for h5ad, GCT 1.3 and GEO files, which hold one."
+    )
+    sample_column: str | None = _setting(
+        "text", "The sheet's column of sample ids. Default: the one that matches the matrix best."
+    )
+    gene_column: str | None = _setting(
+        "text", "The matrix's column of gene ids. Default: the one that matches the groups best."
+    )
+    gene_map: str | None = _setting(
+        "path", "A table that translates gene ids, one column for each kind of id."
+    )
+    orientation: str = _choice(
+        "Which way round a table is. Default: decided by the sample ids.",
+        "genes_in_rows",
+        "samples_in_rows",
+    )
+    layer: str | None = _setting("text", "The h5ad matrix to read: X, raw or a layer's name.")
+    worksheet: str | None = _setting("text", "The worksheet of an xlsx expression matrix.")
+    samples_worksheet: str | None = _setting("text", "The worksheet of an xlsx sample sheet.")
+    encoding: str | None = _setting(
+        "text", "The code page of text files that are not Unicode, such as cp1250."
+    )
+    decimal: str = _choice(
+        "The decimal mark, where numbers such as 1,234 leave it open.", "point", "comma"
+    )
+    scale: str = _choice(
+        "What the values are: counts (filtered, then log2 CPM with TMM), linear (log2 of the "
+        "value plus 1) or log (used as they are).",
+        "counts",
+        "linear",
+        "log",
+    )
+    min_count: float = _setting(
+        "number", "With counts, the reads a gene needs in a library of median size.", 10
+    )
+    max_missing: float = _setting(
+        "number", "Genes and samples with a larger share of missing values are left out.", 0.5
+    )
+    duplicate_genes: str = _choice(
+        "What to do with several rows for one gene. Default: sum counts, else highest_mean.",
+        "highest_mean",
+        "mean",
+        "sum",
+        "refuse",
+    )
+
+
+@dataclass(frozen=True)
+class AnalysisSettings(_Settings):
+    """Which columns of the sample sheet make one analysis."""
+
+    outcome: str = _setting("text", "The outcome's column: numbers, or two levels.", MISSING)
+    outcome_levels: tuple[str, ...] = _setting(
+        "pair", "The outcome's two levels to compare: the first is coded 0, the second 1.", ()
+    )
+    versus: str | None = _setting(
+        "text", "A second outcome on the same samples; their difference is tested."
+    )
+    covariates: tuple[str, ...] = _setting("texts", "Columns to adjust for.", ())
+    categorical: tuple[str, ...] = _setting(
+        "texts", "Covariates to treat as categories although they hold numbers.", ()
+    )
+    arm: str | None = _setting(
+        "text", "The column that splits the samples in two, to test whether effects differ."
+    )
+    arms: tuple[str, ...] = _setting("pair", "The two values of the arm column to compare.", ())
+    null: str | None = _setting("path", "A table of gene and value: the null coefficients.")
+
+
+@dataclass(frozen=True)
+class GroupSource(_Settings):
+    """Where one collection of groups comes from: `file`, `var_column` or `sets`."""
+
+    file: str | None = _setting("path", "An annotation file.")
+    var_column: str | None = _setting(
+        "text", "A gene annotation column of the matrix (h5ad var) whose values name groups."
+    )
+    sets: Mapping[str, Iterable[str]] | None = _setting("sets", "Group names and their genes.")
+    name: str | None = _setting("text", "The collection's name. Default: the file's name.")
+    group_format: str = _choice("The format of an annotation file.", *GROUP_FORMATS)
+    group_by: str | None = _setting(
+        "text", "The column of a long table, or the GTF or GFF3 attribute, that names the groups."
+    )
+    member_column: str | None = _setting(
+        "text", "The column of a long table that holds genes. Default: the best match."
+    )
+    ontology: str | None = _setting("path", "An OBO file: names and ancestors for a GAF's terms.")
+    species: str | None = _setting(
+        "text", "The species to take from a Reactome mapping file. Default: the best match."
+    )
+    window: int | None = _setting(
+        "integer", "Group the genes of a GTF or GFF3 by genomic windows of this many bases."
+    )
+    gene_positions: str | None = _setting(
+        "path", "The GTF or GFF3 that places genes in the regions of a BED file."
+    )
+
+
+def group_sources(entries: Iterable[str | Mapping[str, Any]]) -> list[GroupSource]:
+    """The collections of a config's `groups` list, each with a name of its own."""
+    sources = [
+        GroupSource.from_config(entry if isinstance(entry, Mapping) else {"file": entry})
+        for entry in entries
+    ]
+    for source in sources:
+        if sum(part is not None for part in (source.file, source.var_column, source.sets)) != 1:
+            raise InputError("Each entry of `groups` needs one of `file`, `var_column` and `sets`.")
+    sources = _attach(sources, "ontology", (".obo",), lambda suffix: suffix != ".gmt")
+    sources = _attach(sources, "gene_positions", (".gtf", ".gff", ".gff3"), ".bed".__eq__)
+    return _named(list({repr(source): source for source in sources}.values()))
+
+
+def _suffix(source: GroupSource) -> str:
+    return plain_name(source.file or "").suffix.lower()
+
+
+def _attach(
+    sources: list[GroupSource], key: str, suffixes: tuple[str, ...], needs: Callable[[str], bool]
+) -> list[GroupSource]:
+    """Hand a companion file listed among the groups (an OBO beside a GAF) to those that need it."""
+    companions = [source for source in sources if _suffix(source) in suffixes]
+    needy = [
+        source
+        for source in sources
+        if source.file and source not in companions
+        if needs(_suffix(source)) and not getattr(source, key)
+    ]
+    if len(companions) != 1 or not needy:
+        return sources
+    companion = companions[0]
+    change: dict[str, Any] = {key: companion.file}
+    return [
+        replace(source, **change) if source in needy else source
+        for source in sources
+        if source is not companion or source.group_by or source.window
+    ]
+
+
+def _named(sources: list[GroupSource]) -> list[GroupSource]:
+    named: dict[str, GroupSource] = {}
+    for source in sources:
+        if source.name in named:
+            raise InputError(f"Two entries of `groups` are named {source.name!r}.")
+        stem = plain_name(source.file).stem if source.file else source.var_column or "custom"
+        name, copy = source.name or stem, 1
+        while name in named:
+            copy += 1
+            name = f"{stem}_{copy}"
+        named[name] = replace(source, name=name)
+    return list(named.values())
