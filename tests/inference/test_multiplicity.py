@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+from scipy.stats import false_discovery_control
+
+from genemoment.errors import InputError
+from genemoment.inference.multiplicity import adjust
+
+
+@pytest.mark.parametrize("method", ["bh", "by"])
+def test_agrees_with_scipy(method):
+    p = np.round(np.random.default_rng(0).random(200) ** 3, 3)
+    assert adjust(p, method) == pytest.approx(false_discovery_control(p, method=method))
+
+
+def test_holm_counts_only_tested_groups():
+    adjusted = adjust([0.04, np.nan, 0.01, 0.03, 0.9], "holm")
+    assert adjusted == pytest.approx([0.09, np.nan, 0.04, 0.09, 0.9], nan_ok=True)
+
+
+@pytest.mark.parametrize("method", ["bh", "by", "holm"])
+def test_nothing_tested(method):
+    assert adjust([], method).size == 0
+    assert np.isnan(adjust([np.nan], method)).all()
+
+
+def test_an_unknown_method_is_named():
+    with pytest.raises(InputError, match="'sidak'"):
+        adjust([0.1], "sidak")
