@@ -1,6 +1,9 @@
-"""The design matrix W, held implicitly so that each group's costs no copy of the genes."""
+"""The design matrix W, held implicitly so that no group costs a copy of the genes."""
 
+import copy
 from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,14 +11,53 @@ from genemoment.arrays import Floats, Positions
 
 
 class Block:
-    """The genes x samples matrix of one arm."""
+    """The genes x samples matrix of one arm. It must not change once it has been fitted."""
 
     def __init__(self, genes: Floats) -> None:
         self.genes = np.ascontiguousarray(genes, dtype=np.float64)
 
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.sqrt(np.einsum("ij,ij->i", self.genes, self.genes))
+
+    @cached_property
+    def directions(self) -> np.ndarray:
+        """The genes at unit length in single precision, which is enough to search with."""
+        inverse = 1 / np.where(self.lengths > 0, self.lengths, np.inf)
+        return np.multiply(self.genes, inverse[:, None], out=np.empty(self.genes.shape, np.float32))
+
+
+class _Panel(NamedTuple):
+    """Some adjacent columns of W, which are zero outside `rows`."""
+
+    genes: np.ndarray
+    scales: np.ndarray
+    factors: np.ndarray
+    rows: slice
+    columns: slice
+
+    def without_factors(self, vectors: np.ndarray) -> np.ndarray:
+        if not self.factors.size:
+            return vectors
+        return vectors - (vectors @ self.factors) @ self.factors.T
+
+    def gather(self, positions: Positions) -> np.ndarray:
+        genes = self.without_factors(self.genes.take(positions, axis=0))
+        genes *= self.scales[positions, None]
+        return genes
+
+    def correlate(self, vectors: np.ndarray, out: np.ndarray) -> None:
+        vectors = self.without_factors(vectors[:, self.rows])
+        # BLAS repacks a large matrix before it multiplies, which a few vectors do not repay.
+        sliced = 1 < len(vectors) <= 16 and self.genes.size > 2**20
+        step = 64 if sliced else max(len(self.genes), 1)
+        for start in range(0, len(self.genes), step):
+            np.matmul(vectors, self.genes[start : start + step].T, out=out[:, start : start + step])
+        out *= self.scales
+
 
 class Design:
-    """Blocks down the diagonal, then the dense columns `extra`.
+    """Blocks down the diagonal, then the dense columns `extra` (one a row).
 
     Column j of block b is `scales[b][j] * (I - F F') genes[j]` with F = `factors[b]`. A scale of
     zero leaves the column out.
@@ -28,36 +70,75 @@ class Design:
         factors: Sequence[Floats] | None = None,
         extra: Floats | None = None,
     ) -> None:
-        self.blocks = list(blocks)
-        self.scales = [np.asarray(scale, dtype=np.float64) for scale in scales]
-        heights = [block.genes.shape[1] for block in blocks]
-        self.factors = [np.empty((n, 0)) for n in heights] if factors is None else list(factors)
-        self.row_starts = np.cumsum([0, *heights])
-        self.column_starts = np.cumsum([0, *(len(block.genes) for block in blocks)])
-        self.n_rows = int(self.row_starts[-1])
-        self.extra = np.empty((0, self.n_rows)) if extra is None else extra
-        self.n_columns = int(self.column_starts[-1]) + len(self.extra)
+        self.n_rows = self.n_columns = 0
+        self.precision: type[np.floating] = np.float64
+        self._blocks: list[Block] = []
+        self._panels: list[_Panel] = []
+        bases = [np.empty((0, 0))] * len(blocks) if factors is None else factors
+        for block, scale, basis in zip(blocks, scales, bases, strict=True):
+            self._append(block, scale, basis, first_row=self.n_rows)
+            self.n_rows += block.genes.shape[1]
+        if extra is not None and len(extra):
+            self._append(Block(extra), np.ones(len(extra)), np.empty((0, 0)), first_row=0)
+
+    def _append(self, block: Block, scales: Floats, factors: Floats, first_row: int) -> None:
+        count, height = block.genes.shape
+        rows = slice(first_row, first_row + height)
+        columns = slice(self.n_columns, self.n_columns + count)
+        self._blocks.append(block)
+        self._panels.append(_Panel(block.genes, np.asarray(scales, float), factors, rows, columns))
+        self.n_columns += count
 
     def columns(self, positions: Positions) -> Floats:
         """The chosen columns of W, one a row."""
         positions = np.asarray(positions, dtype=np.intp)
-        out = np.zeros((len(positions), self.n_rows))
-        for b, (block, factors) in enumerate(zip(self.blocks, self.factors, strict=True)):
-            local = positions - self.column_starts[b]
-            inside = (local >= 0) & (local < len(block.genes))
-            genes = block.genes[local[inside]]
-            genes -= (genes @ factors) @ factors.T
-            genes *= self.scales[b][local[inside], None]
-            out[inside, self.row_starts[b] : self.row_starts[b + 1]] = genes
-        local = positions - self.column_starts[-1]
-        out[local >= 0] = self.extra[local[local >= 0]]
+        if len(self._panels) == 1:
+            return self._panels[0].gather(positions)
+        out = np.zeros((len(positions), self.n_rows), self.precision)
+        for panel in self._panels:
+            inside = (positions >= panel.columns.start) & (positions < panel.columns.stop)
+            out[inside, panel.rows] = panel.gather(positions[inside] - panel.columns.start)
         return out
 
     def correlate(self, vectors: Floats) -> Floats:
         """W'r for each row r of `vectors`."""
-        parts = []
-        for b, (block, factors) in enumerate(zip(self.blocks, self.factors, strict=True)):
-            part = vectors[:, self.row_starts[b] : self.row_starts[b + 1]]
-            part = part - (part @ factors) @ factors.T
-            parts.append((part @ block.genes.T) * self.scales[b])
-        return np.hstack([*parts, vectors @ self.extra.T])
+        vectors = vectors.astype(self.precision, copy=False)
+        out = np.empty((len(vectors), self.n_columns), self.precision)
+        for panel in self._panels:
+            panel.correlate(vectors, out[:, panel.columns])
+        return out
+
+    @cached_property
+    def typical_length(self) -> float:
+        """The geometric mean of the columns' lengths, before factors are removed."""
+        pairs = zip(self._blocks, self._panels, strict=True)
+        lengths = np.concatenate([block.lengths * abs(panel.scales) for block, panel in pairs])
+        return float(np.exp(np.log(lengths[lengths > 0]).mean())) if lengths.any() else 1.0
+
+    @cached_property
+    def normalised(self) -> "Design":
+        """W / `typical_length`, on which the solver's tolerances mean the same for all data."""
+        other = copy.copy(self)
+        other._panels = [p._replace(scales=p.scales / self.typical_length) for p in self._panels]
+        return other
+
+    @cached_property
+    def rounded(self) -> "Design":
+        """`normalised` in single precision."""
+        other = copy.copy(self)
+        other.precision = np.float32
+        other._panels = [
+            panel._replace(
+                genes=block.directions,
+                scales=(panel.scales * block.lengths / self.typical_length).astype(np.float32),
+                factors=panel.factors.astype(np.float32),
+            )
+            for block, panel in zip(self._blocks, self._panels, strict=True)
+        ]
+        return other
+
+
+def strongest(scores: np.ndarray, floor: float, count: int) -> Positions:
+    """Where the `count` highest scores above `floor` stand, in no particular order."""
+    above = (scores > floor).nonzero()[0]
+    return above if len(above) <= count else above[scores[above].argpartition(-count)[-count:]]

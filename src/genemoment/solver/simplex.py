@@ -1,97 +1,242 @@
-"""Self-dual parametric simplex on a dense tableau."""
+"""The self-dual parametric simplex for the Dantzig selector with bound one, on a dense tableau.
+
+`table[i, k]` is the rate at which basic variable i moves with non-basic variable k. `x` holds the
+primal state of each row and `y` the dual state of each column:
+
+                   sign is +1 or -1                     sign is 0
+    row of x       an active coefficient, of that sign  a loose constraint, W_j'r in [-1, 1]
+    column of y    a tight constraint's multiplier      an idle gene's price, in [-1, 1]
+
+Every state is `VALUE + mu * SLOPE`. The slopes make the starting basis optimal at mu = 1, whatever
+it is, and the pivots keep it optimal while mu falls to 0, where the problem is the true one.
+
+A pivot needs one row and one column only. So its rank-one update waits in `left` and `right`, and
+the table, which is `table + left' right` meanwhile, is rewritten once in `DELAY` pivots.
+"""
 
 import numpy as np
-from numba import njit
 
-from genemoment.arrays import Floats, Positions
+from genemoment.arrays import Floats
+from genemoment.solver.compiled import jit
 
+VALUE, SIGN, SLOT, SLOPE, LOW, HIGH = range(6)
+"""The fields of a state. `SLOT` says which gene it belongs to."""
+N_FIELDS = 6
+DELAY = 8
+MAX_LINES = 2**16
+"""The most rows or columns that `_largest` can tell apart."""
 
-@njit(cache=True)
-def _first_bound(value: Floats, slope: Floats, low: Floats, high: Floats) -> tuple:
-    """The largest parameter at which a value leaves its interval."""
-    best, where, side = 0.0, -1, 0.0
-    for i in range(len(value)):
-        if value[i] > high[i] + 1e-10 and slope[i] < 0 and (high[i] - value[i]) / slope[i] > best:
-            best, where, side = (high[i] - value[i]) / slope[i], i, 1.0
-        if value[i] < low[i] - 1e-10 and slope[i] > 0 and (low[i] - value[i]) / slope[i] > best:
-            best, where, side = (low[i] - value[i]) / slope[i], i, -1.0
-    return best, where, side
+_FEASIBLE = 1e-10
+_COLLINEAR = 1e-3
+_SIGNED_SLOPE = 3.0
 
-
-@njit(cache=True)
-def _ratio_test(state: Floats, mu: float, edge: Floats, direction: float, limit: float) -> tuple:
-    where, side = -1, 0.0
-    for k in range(len(edge)):
-        rate = direction * edge[k]
-        if abs(rate) > 1e-9:
-            room = (state[3, k] if rate > 0 else state[2, k]) - state[0, k] - mu * state[1, k]
-            if room / rate < limit:
-                limit, where, side = room / rate, k, np.sign(rate)
-    return where, side
+Table = np.ndarray
+"""Single or double precision."""
 
 
-@njit(cache=True)
-def _place(state: Floats, i: int, sign: float) -> None:
-    state[4, i] = sign
-    state[2, i] = -1.0 if sign == 0 else (0.0 if sign > 0 else -np.inf)
-    state[3, i] = 1.0 if sign == 0 else (np.inf if sign > 0 else 0.0)
+@jit
+def enter_guess(
+    table: Table, x: Floats, y: Floats, signs: Floats, left: Table, right: Table
+) -> None:
+    """From the empty basis, make the first genes active and tight, skipping collinear ones."""
+    row, column, pivots = right[DELAY], left[DELAY], np.intp(0)
+    for gene in range(len(signs)):
+        _read_row(table, left, right, gene, row)
+        if -row[gene] > _COLLINEAR:
+            _read_column(table, left, right, gene, column)
+            _step(x, y, row, column, gene, gene, signs[gene], -signs[gene])
+            _exchange(table, left, right, gene, gene, pivots % DELAY)
+            pivots += 1
+    _flush(table, left, right)
 
 
-@njit(cache=True)
-def _move(state: Floats, edge: Floats, step: float, slope: float) -> None:
-    for i in range(len(edge)):
-        state[0, i] += step * edge[i]
-        state[1, i] += slope * edge[i]
-
-
-@njit(cache=True, fastmath=True)
-def _exchange(table: Floats, row: Floats, column: Floats, i: int, k: int) -> None:
-    for r in range(len(column)):
-        factor = column[r] / row[k]
-        for j in range(len(row)):
-            table[r, j] -= factor * row[j]
-        table[r, k] = factor
-    for j in range(len(row)):
-        table[i, j] = -row[j] / row[k]
-    table[i, k] = 1 / row[k]
-
-
-@njit(cache=True)
-def follow_path(table: Floats, x: Floats, y: Floats, basic: Positions, free: Positions) -> bool:
-    """Pivot until the perturbation is gone. States hold value, slope, low, high and sign."""
-    for state in (x, y):
-        for i in range(state.shape[1]):
-            _place(state, i, state[4, i])
-            value = state[0, i]
-            state[1, i] = -value if state[4, i] == 0 else state[4, i] * 2 * abs(value)
-    for _ in range(50 * (len(basic) + len(free))):
-        mu, i, row_side = _first_bound(x[0], x[1], x[2], x[3])
-        nu, k, column_side = _first_bound(y[0], y[1], y[2], y[3])
+@jit
+def follow_path(
+    table: Table, x: Floats, y: Floats, least: float, scores: Floats, left: Table, right: Table
+) -> bool:
+    """Pivot, on no entry below `least`, until the basis is optimal. False if that stalls."""
+    row, column, pivots, mu = right[DELAY], left[DELAY], np.intp(0), 1.0
+    _perturb(x)
+    _perturb(y)
+    for _ in range(20 * (x.shape[1] + y.shape[1]) + 1):
+        primal_mu, i, row_side = _first_bound(x, scores)
+        dual_mu, k, column_side = _first_bound(y, scores)
         if i < 0 and k < 0:
+            _flush(table, left, right)
             return True
-        if mu >= nu:
-            k, column_side = _ratio_test(y, mu, table[i], row_side, 2.0 if x[4, i] else np.inf)
+        mu = min(mu, max(primal_mu, dual_mu))
+        if primal_mu >= dual_mu:
+            _read_row(table, left, right, i, row)
+            k, column_side = _ratio_test(y, mu, row, row_side, x[SIGN, i], least, scores)
+            if k < 0:
+                if not _flip(x, i, y, row, -1.0):
+                    return False
+                continue
+            _read_column(table, left, right, k, column)
         else:
-            edge = table[:, k].copy()
-            i, row_side = _ratio_test(x, nu, edge, -column_side, 2.0 if y[4, k] else np.inf)
-        if k < 0:
-            _move(y, table[i], -2 * x[4, i], 0.0)
-            _place(x, i, -x[4, i])
-            continue
-        row, column = table[i].copy(), table[:, k].copy()
-        if i < 0:
-            _move(x, column, 2 * y[4, k], 0.0)
-            _place(y, k, -y[4, k])
-            continue
-        row_sign, column_sign = x[4, i], y[4, k]
-        step, slope = ((0 if row_sign else row_side) - x[0, i]) / row[k], -x[1, i] / row[k]
-        _move(x, column, step, slope)
-        x[0, i], x[1, i] = step - column_sign, slope
-        step, slope = ((0 if column_sign else column_side) - y[0, k]) / row[k], -y[1, k] / row[k]
-        _move(y, row, step, slope)
-        y[0, k], y[1, k] = -step - row_sign, -slope
-        _place(x, i, 0.0 if column_sign else -column_side)
-        _place(y, k, 0.0 if row_sign else -row_side)
-        basic[i], free[k] = free[k], basic[i]
-        _exchange(table, row, column, i, k)
+            _read_column(table, left, right, k, column)
+            i, row_side = _ratio_test(x, mu, column, -column_side, y[SIGN, k], least, scores)
+            if i < 0:
+                if not _flip(y, k, x, column, 1.0):
+                    return False
+                continue
+            _read_row(table, left, right, i, row)
+        _step(x, y, row, column, i, k, row_side, column_side)
+        _exchange(table, left, right, i, k, pivots % DELAY)
+        pivots += 1
     return False
+
+
+@jit
+def _perturb(state: Floats) -> None:
+    """Slopes just steep enough to mend the worst violation, all different so that none tie."""
+    worst = 1e-6
+    for i in range(state.shape[1]):
+        sign, value = state[SIGN, i], state[VALUE, i]
+        _place(state, i, sign)
+        worst = max(worst, -sign * value / _SIGNED_SLOPE if sign else abs(value) - 1)
+    for i in range(state.shape[1]):
+        sign, value = state[SIGN, i], state[VALUE, i]
+        size = worst * (1.1 + 0.1 * (i * 0.6180339887 % 1.0))
+        state[SLOPE, i] = sign * size * _SIGNED_SLOPE if sign else -value * size / (1 + size)
+
+
+@jit
+def _first_bound(state: Floats, scores: Floats) -> tuple[float, int, float]:
+    """The largest mu at which a state leaves its interval, which state, and on which side."""
+    for i in range(state.shape[1]):
+        value = state[VALUE, i]
+        excess = value - min(max(value, state[LOW, i]), state[HIGH, i])
+        scores[i] = abs(excess / state[SLOPE, i]) if abs(excess) > _FEASIBLE else 0.0
+    i = _largest(scores, state.shape[1])
+    if i < 0:
+        return 0.0, i, 0.0
+    return scores[i], i, 1.0 if state[VALUE, i] > state[HIGH, i] else -1.0
+
+
+@jit
+def _ratio_test(
+    state: Floats, mu: float, edge: Table, way: float, sign: float, least: float, scores: Floats
+) -> tuple[int, float]:
+    """The first state to meet a bound along `way * edge`, and the side; -1 if there is none.
+
+    A variable that has a `sign` ends the edge itself after a step of two, from -1 to +1.
+    """
+    for k in range(state.shape[1]):
+        rate, now = way * edge[k], state[VALUE, k] + mu * state[SLOPE, k]
+        above, below = state[HIGH, k] - now, now - state[LOW, k]
+        # The small addition settles ties in favour of the larger pivot.
+        room = max(above if rate > 0 else below, 0.0) + 1e-12
+        scores[k] = abs(rate) / room if abs(rate) > least else 0.0
+    k = _largest(scores, state.shape[1])
+    if k < 0 or (sign != 0 and scores[k] < 0.5):
+        return -1, 0.0
+    return k, 1.0 if way * edge[k] > 0 else -1.0
+
+
+@jit
+def _largest(scores: Floats, count: int) -> int:
+    """Where the largest positive score stands, or -1.
+
+    Positive floats are ordered like their bits. With the position in the lowest 16 of them, the
+    search is an integer maximum, which is vectorised where an argmax is not.
+    """
+    best = np.int64(0)
+    for i in range(count):
+        best = max(best, (np.float64(scores[i]).view(np.int64) & -MAX_LINES) | i)
+    return int(best % MAX_LINES) if best >= MAX_LINES else -1
+
+
+@jit
+def _flip(state: Floats, i: int, other: Floats, edge: Table, way: float) -> bool:
+    """Reverse a sign, which needs no pivot. False if there is no sign to reverse."""
+    sign = state[SIGN, i]
+    _move(other, edge, 2 * way * sign, 0.0)
+    _place(state, i, -sign)
+    return bool(sign != 0)
+
+
+@jit
+def _step(
+    x: Floats, y: Floats, row: Table, column: Table, i: int, k: int, side: float, dual_side: float
+) -> None:
+    """The primal and the dual step that take row i and column k to their bounds and swap them."""
+    row_sign, column_sign, pivot = x[SIGN, i], y[SIGN, k], row[k]
+    step, slope = ((0.0 if row_sign else side) - x[VALUE, i]) / pivot, -x[SLOPE, i] / pivot
+    _move(x, column, step, slope)
+    x[VALUE, i], x[SLOPE, i] = step - column_sign, slope
+    step, slope = ((0.0 if column_sign else dual_side) - y[VALUE, k]) / pivot, -y[SLOPE, k] / pivot
+    _move(y, row, step, slope)
+    y[VALUE, k], y[SLOPE, k] = -step - row_sign, -slope
+    _place(x, i, 0.0 if column_sign else -dual_side)
+    _place(y, k, 0.0 if row_sign else -side)
+    x[SLOT, i], y[SLOT, k] = y[SLOT, k], x[SLOT, i]
+
+
+@jit
+def _move(state: Floats, edge: Table, step: float, slope: float) -> None:
+    for i in range(state.shape[1]):
+        state[VALUE, i] += step * edge[i]
+        state[SLOPE, i] += slope * edge[i]
+
+
+@jit
+def _place(state: Floats, i: int, sign: float) -> None:
+    state[SIGN, i] = sign
+    state[LOW, i] = -1.0 if sign == 0 else (0.0 if sign > 0 else -np.inf)
+    state[HIGH, i] = 1.0 if sign == 0 else (np.inf if sign > 0 else 0.0)
+
+
+@jit
+def _exchange(table: Table, left: Table, right: Table, i: int, k: int, waiting: int) -> None:
+    """The basis update, from the row and the column last read.
+
+    Row i and column k are cleared and written anew, which avoids a subtraction of near equals.
+    """
+    row, column = right[DELAY], left[DELAY]
+    inverse = 1 / row[k]
+    for r in range(len(table)):
+        table[r, k] = 0
+    for r in range(len(column)):
+        left[waiting, r] = column[r] * inverse
+    for j in range(len(row)):
+        table[i, j], right[waiting, j] = 0, -row[j]
+    for earlier in range(waiting):
+        left[earlier, i] = right[earlier, k] = 0
+    left[waiting, i], right[waiting, k] = inverse, 1
+    if waiting == DELAY - 1:
+        _flush(table, left, right)
+
+
+@jit
+def _read_row(table: Table, left: Table, right: Table, i: int, row: Table) -> None:
+    for j in range(len(row)):
+        row[j] = table[i, j]
+    _add_waiting(row, left, i, right)
+
+
+@jit
+def _read_column(table: Table, left: Table, right: Table, k: int, column: Table) -> None:
+    for i in range(len(table)):
+        column[i] = table[i, k]
+    _add_waiting(column, right, k, left)
+
+
+@jit
+def _flush(table: Table, left: Table, right: Table) -> None:
+    for i in range(len(table)):
+        _add_waiting(table[i], left, i, right)
+    for update in range(DELAY):
+        for i in range(left.shape[1]):
+            left[update, i] = 0
+
+
+@jit
+def _add_waiting(line: Table, weights: Table, at: int, terms: Table) -> None:
+    """Add all `DELAY` updates to one line. Spelt out, so that the weights stay in registers."""
+    a, b, c, d = weights[0, at], weights[1, at], weights[2, at], weights[3, at]
+    e, f, g, h = weights[4, at], weights[5, at], weights[6, at], weights[7, at]
+    for j in range(len(line)):
+        first = a * terms[0, j] + b * terms[1, j] + c * terms[2, j] + d * terms[3, j]
+        second = e * terms[4, j] + f * terms[5, j] + g * terms[6, j] + h * terms[7, j]
+        line[j] += first + second

@@ -1,58 +1,70 @@
-"""The plain Dantzig selector, with bound one, on a growing working set."""
+"""The plain Dantzig selector with bound one, for many targets at once.
+
+The targets advance in step, so that each look at all the genes is one matrix product.
+"""
 
 import numpy as np
 
 from genemoment.arrays import Floats
+from genemoment.solver.certificate import Solution, check_all_genes, is_optimal
 from genemoment.solver.design import Design
-from genemoment.solver.simplex import follow_path
+from genemoment.solver.lasso import Guess, guess_bases
+from genemoment.solver.tableau import Tableau
+
+TOLERANCE = 1e-9
+_SEARCH_TOLERANCE = 1e-5
+_SEARCH_ROUNDS = 100
+_CERTIFY_ROUNDS = 10
 
 
-class Vertex:
-    def __init__(self, design: Design, target: Floats) -> None:
-        self.design, self.target = design, target
-        self.active = self.tight = self.rows = self.columns = np.empty(0, np.intp)
-        self.signs = self.sides = np.empty(0)
-        self.rounds = 0
-        self.evaluate()
-
-    def evaluate(self) -> None:
-        self.w_a, self.w_b = self.design.columns(self.active), self.design.columns(self.tight)
-        self.inverse = np.linalg.inv(self.w_b @ self.w_a.T)
-        self.values = self.inverse @ (self.w_b @ self.target - self.sides)
-        self.duals = self.signs @ self.inverse
-        self.residual = self.target - self.values @ self.w_a
-        self.direction = self.duals @ self.w_b
-
-    def improve(self, slack: Floats, price: Floats) -> bool:
-        """Pivot on the most violated genes; False when the vertex is already optimal."""
-        if max(abs(slack).max(initial=0), abs(price).max(initial=0)) <= 1 + 1e-8:
-            return False
-        self.rounds += 1
-        size = 100 + 10 * self.rounds
-        rows = np.setdiff1d(np.argsort(-abs(slack))[: size + len(self.tight)], self.tight)
-        score = abs(price) if len(self.active) else abs(slack)
-        columns = np.setdiff1d(np.argsort(-score)[: size + len(self.active)], self.active)
-        w_r, w_c = self.design.columns(rows), self.design.columns(columns)
-        left, right = (w_r @ self.w_a.T) @ self.inverse, self.w_b @ w_c.T
-        table = np.block(
-            [[-self.inverse, -self.inverse @ right], [left, left @ right - w_r @ w_c.T]]
-        )
-        x, y = np.zeros((5, table.shape[0])), np.zeros((5, table.shape[1]))
-        x[0], y[0] = np.r_[self.values, slack[rows]], np.r_[-self.duals, -price[columns]]
-        x[4, : len(self.signs)], y[4, : len(self.signs)] = self.signs, -self.sides
-        basic, free = np.r_[self.active, rows], np.r_[self.tight, columns]
-        if not follow_path(table, x, y, basic, free) or self.rounds > 200:
-            raise np.linalg.LinAlgError("the simplex stalled")
-        self.active, self.signs = basic[x[4] != 0], x[4, x[4] != 0]
-        self.tight, self.sides = free[y[4] != 0], -y[4, y[4] != 0]
-        self.evaluate()
-        return True
+def solve_plain(design: Design, targets: Floats) -> list[Solution | None]:
+    """Certified solutions on `design.normalised`, or None where there is no certificate."""
+    # Overflow and singular bases end as failed certificates.
+    with np.errstate(all="ignore"):
+        guesses = guess_bases(design.rounded, targets)
+        solutions = _solve(design.rounded, design.normalised, targets, guesses)
+        for i in [i for i, solution in enumerate(solutions) if solution is None]:
+            # Nearly collinear genes, or genes of very unlike scales, need double precision.
+            exact = design.normalised
+            solutions[i] = _solve(exact, exact, targets[i : i + 1], guesses[i : i + 1])[0]
+    return solutions
 
 
-def solve_plain(design: Design, targets: Floats) -> list[Vertex]:
-    vertices = [Vertex(design, target) for target in targets]
-    pending = vertices
-    while pending:
-        checks = design.correlate(np.array([a for v in pending for a in (v.residual, v.direction)]))
-        pending = [v for i, v in enumerate(pending) if v.improve(checks[2 * i], checks[2 * i + 1])]
-    return vertices
+def _solve(
+    rough: Design, exact: Design, targets: Floats, guesses: list[Guess]
+) -> list[Solution | None]:
+    tableaus = [Tableau(rough, *start) for start in zip(targets, guesses, strict=True)]
+    _search(rough, [tableau for tableau in tableaus if not tableau.stalled])
+    certified = _certify(exact, [tableau for tableau in tableaus if not tableau.stalled])
+    return [certified.get(tableau) for tableau in tableaus]
+
+
+def _search(design: Design, pending: list[Tableau]) -> None:
+    """Widen each working set until no gene outside it seems to violate."""
+    for _ in range(_SEARCH_ROUNDS):
+        if not pending:
+            break
+        checks = check_all_genes(design, [tableau.probes() for tableau in pending])
+        pending = [
+            tableau
+            for tableau, check in zip(pending, checks, strict=True)
+            if tableau.widen(check, _SEARCH_TOLERANCE) and tableau.pivot()
+        ]
+
+
+def _certify(design: Design, pending: list[Tableau]) -> dict[Tableau, Solution]:
+    """Solve each basis exactly, and pivot on from exact states where rounding hid a violation."""
+    certified = {}
+    for _ in range(_CERTIFY_ROUNDS):
+        if not pending:
+            break
+        solutions = [tableau.solution(design) for tableau in pending]
+        checks = check_all_genes(design, [(s.residual, s.direction) for s in solutions])
+        for tableau, solution, check in zip(pending, solutions, checks, strict=True):
+            if is_optimal(solution, tableau.target, check, 1.0, TOLERANCE):
+                certified[tableau] = solution
+            else:
+                tableau.refresh(solution, check)
+                tableau.widen(check, 0.0)
+        pending = [tableau for tableau in pending if tableau not in certified and tableau.pivot()]
+    return certified

@@ -1,0 +1,55 @@
+"""The proof that a solution is optimal, checked against every gene in double precision.
+
+It rests on weak duality alone, and so trusts nothing about how the solution was found.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from genemoment.arrays import Floats, Positions
+from genemoment.solver.design import Design
+
+_ROUNDING = 1e-13
+"""What W'r can be off by, for each unit of the target's length."""
+
+
+class Solution(NamedTuple):
+    """Coefficients t and the multipliers that should prove them optimal."""
+
+    support: Positions
+    values: Floats
+    residual: Floats
+    """v - W t"""
+    tight: Positions
+    multipliers: Floats
+    """y, one for each of the constraints `tight`."""
+    direction: Floats
+    """W y, less v times the multiplier of the second constraint."""
+    rho: float = 1.0
+    relief: float = 0.0
+    """What the second constraint and the freedom of rho add to the dual objective."""
+
+
+def check_all_genes(design: Design, pairs: list[tuple[Floats, Floats]]) -> Floats:
+    """For each residual and direction, every gene's slack and price, from one matrix product."""
+    vectors = np.array(pairs).reshape(2 * len(pairs), design.n_rows)
+    return design.correlate(vectors).reshape(len(pairs), 2, design.n_columns)
+
+
+def is_optimal(
+    solution: Solution, target: Floats, check: Floats, bound: float, tolerance: float
+) -> bool:
+    """Whether t is feasible, y is feasible for the dual, and their objectives meet."""
+    slack, price = abs(check).max(axis=1, initial=0)
+    primal, weight = abs(solution.values).sum(), bound * abs(solution.multipliers).sum()
+    dual = solution.direction @ target - weight + solution.relief
+    return bool(
+        slack <= slack_limit(target, bound * solution.rho, tolerance)
+        and price <= 1 + tolerance
+        and abs(primal - dual) <= tolerance * (primal + weight)
+    )
+
+
+def slack_limit(target: Floats, bound: float, tolerance: float) -> float:
+    return bound * (1 + tolerance) + _ROUNDING * float(target @ target) ** 0.5
