@@ -1,0 +1,54 @@
+"""Small pieces of linear algebra. Vectors are rows; a basis has orthonormal columns."""
+
+from contextlib import AbstractContextManager
+from functools import cache
+
+import numpy as np
+import scipy.linalg
+from threadpoolctl import ThreadpoolController
+
+from genemoment.arrays import Floats
+
+NEGLIGIBLE = 1e-7
+"""A vector that keeps less than this share of its length in a projection is rounding error."""
+
+
+def lengths(rows: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i->...", rows, rows))
+
+
+def inverse_or_zero(values: Floats, floor: Floats | float = 0.0) -> Floats:
+    return np.divide(1.0, values, out=np.zeros_like(values), where=values > floor)
+
+
+def rescaled(rows: Floats, length: float = 1.0) -> Floats:
+    """Each row at the given length; a row of zeros stays as it is."""
+    return rows * (length * inverse_or_zero(lengths(rows)))[:, None]
+
+
+def project_out(rows: Floats, basis: Floats) -> Floats:
+    return rows - (rows @ basis) @ basis.T
+
+
+def span(rows: Floats) -> Floats:
+    """A basis of the space that the rows span, whatever their scales, main directions first."""
+    if rows.size == 0:
+        return np.empty((rows.shape[1], 0))
+    return scipy.linalg.orth(rescaled(rows).T, rcond=NEGLIGIBLE)
+
+
+def gram_eigenvalues(rows: Floats) -> Floats:
+    """The eigenvalues of the rows' Gram matrix, through whichever side is smaller."""
+    gram = rows @ rows.T if rows.shape[0] <= rows.shape[1] else rows.T @ rows
+    return np.maximum(np.linalg.eigvalsh(gram), 0.0)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Hold BLAS to one thread: how a sum is split among threads changes its last digits."""
+    limiter: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
+    return limiter

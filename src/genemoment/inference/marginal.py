@@ -1,0 +1,65 @@
+"""The score test of a group with the other genes ignored, in the manner of globaltest."""
+
+import numpy as np
+
+from genemoment.arrays import Floats, Positions
+from genemoment.inference.arms import Arm
+from genemoment.inference.linalg import (
+    NEGLIGIBLE,
+    gram_eigenvalues,
+    inverse_or_zero,
+    lengths,
+    project_out,
+    rescaled,
+    span,
+)
+from genemoment.inference.noise import band_deviations, capped
+from genemoment.inference.tails import sum_tail
+
+_WEIGHTING_ROUNDS = 3
+
+
+def marginal_p(arms: list[Arm], group: Positions, outcomes: list[Floats]) -> float:
+    """For one arm, of the group's effects; for two, of the group-by-arm interaction."""
+    if len(arms) == 2:
+        return _interaction_p(arms, group, outcomes)
+    outcome = project_out(capped(outcomes[0]), arms[0].nuisance)
+    return _quadratic_p(rescaled(arms[0].genes[group]), outcome, arms[0].dimension)
+
+
+def _interaction_p(arms: list[Arm], group: Positions, outcomes: list[Floats]) -> float:
+    """Weighted least squares removes the shared effects, each arm weighted by its own noise."""
+    labels = np.repeat([0, 1], [len(arm.members) for arm in arms])
+    nuisance = np.hstack([_padded(arm.nuisance, labels == b) for b, arm in enumerate(arms)])
+    dimension = sum(arm.dimension for arm in arms)
+    genes, outcome = np.hstack([arm.genes[group] for arm in arms]), np.concatenate(outcomes)
+    weights, noise = np.ones(len(outcome)), np.ones(len(outcome))
+    for _ in range(_WEIGHTING_ROUNDS):
+        weights = weights / np.maximum(noise, NEGLIGIBLE * noise.max())
+        shared = span(genes * weights)[:, : dimension // 2]
+        removed = np.hstack([nuisance, shared])
+        residual = project_out(outcome * weights, removed)
+        if lengths(residual) <= NEGLIGIBLE * lengths(outcome * weights):
+            return 1.0
+        noise = band_deviations(residual, labels, removed)
+    tamed = np.concatenate([capped(residual[labels == b]) for b in (0, 1)])
+    residual = project_out(tamed, removed)
+    noise = band_deviations(residual, labels, removed)
+    contrasts = project_out(rescaled(genes * weights * (1 - 2 * labels)), removed)
+    contrasts[lengths(contrasts) <= NEGLIGIBLE] = 0.0
+    whitened = residual * inverse_or_zero(noise)
+    return _quadratic_p(contrasts * noise, whitened, dimension - shared.shape[1])
+
+
+def _padded(basis: Floats, members: np.ndarray) -> Floats:
+    padded = np.zeros((len(members), basis.shape[1]))
+    padded[members] = basis
+    return padded
+
+
+def _quadratic_p(genes: Floats, outcome: Floats, dimension: int) -> float:
+    """Exact for normal noise, whatever the correlations: the outcome's direction is uniform."""
+    if not outcome.any():
+        return 1.0
+    statistic = dimension * float(lengths(genes @ outcome) / lengths(outcome)) ** 2
+    return sum_tail(gram_eigenvalues(genes), statistic, dimension).p

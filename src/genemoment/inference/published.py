@@ -1,0 +1,57 @@
+"""The test of Shi, Li and Zhang (2022), to the letter."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from genemoment.arrays import Floats, Positions
+from genemoment.inference.arms import Arm
+from genemoment.inference.linalg import lengths
+from genemoment.inference.scores import Scores, mds_residuals, outcome_explained
+from genemoment.solver import Block, Design
+
+
+def paired(memberships: list[Positions], sample_ids: Sequence[str], seed: int) -> list[Positions]:
+    """Equally many samples of each arm, in an order drawn from the seed and the arm's ids."""
+    n_pairs = min(map(len, memberships))
+    drawn = []
+    for members in memberships:
+        ordered = sorted(members, key=lambda member: sample_ids[member])
+        digest = zlib.crc32("\n".join(sample_ids[member] for member in ordered).encode())
+        drawn.append(np.random.default_rng([seed, digest]).permutation(ordered)[:n_pairs])
+    return drawn
+
+
+def side_by_side(arms: list[Arm]) -> Block:
+    """The genes of both arms as one design, whose rows are the pairs."""
+    return arms[0].block if len(arms) == 1 else Block(np.vstack([arm.genes for arm in arms]))
+
+
+class PublishedMoments:
+    """One sample: Z against W. Two samples: Z_a - Z_b against (Z_a + Z_b, W_a, W_b)."""
+
+    n_factors = 0
+
+    def __init__(self, arms: list[Arm], block: Block, group: Positions, penalty: float) -> None:
+        self._n_arms = len(arms)
+        self._penalty = penalty
+        outside = np.array([arm.gene_lengths > 0 for arm in arms], dtype=np.float64)
+        outside[:, group] = 0.0
+        tested, shared = arms[0].genes[group], None
+        if len(arms) == 2:
+            second = arms[1].genes[group]
+            tested, shared = tested - second, tested + second
+        self._design = Design([block], [outside.ravel()], extra=shared)
+        self._genes = mds_residuals(self._design, tested, penalty)
+
+    def scores(self, outcomes: Floats) -> Iterator[Scores]:
+        targets = outcomes.reshape(len(outcomes), self._n_arms, -1).sum(axis=1)
+        root = self._genes / np.sqrt(targets.shape[1])
+        # Both samples of a pair get the pair's point in the partial-residual plot.
+        genes = np.tile(self._genes, self._n_arms)
+        for residual in mds_residuals(self._design, targets, self._penalty):
+            if not residual.any():
+                raise outcome_explained()
+            z = self._genes @ residual / lengths(residual)
+            yield Scores(z, root, None, genes, np.tile(residual, self._n_arms))

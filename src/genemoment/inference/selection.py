@@ -1,0 +1,68 @@
+"""Strong effects of single columns, found by forward selection.
+
+The Dantzig selector shrinks every coefficient, and what it leaves of a strong effect passes for
+an effect of the genes that resemble it. Least squares on the few strong columns leaves nothing.
+"""
+
+import numpy as np
+
+from genemoment.arrays import Floats
+from genemoment.inference.linalg import NEGLIGIBLE, lengths, project_out, span
+from genemoment.solver import Design
+
+MOST_STEPS = 40
+
+
+class _Search:
+    """The state of the selection for one target."""
+
+    def __init__(self, target: Floats, dimension: int, threshold: float) -> None:
+        self.residual = target
+        self.basis = np.empty((len(target), 0))
+        self.chosen = np.empty((0, len(target)))
+        self._floor = NEGLIGIBLE * lengths(target)
+        self._dimension = dimension
+        self._threshold = threshold
+
+    def accepts(self, column: Floats, is_rival: bool) -> bool:
+        """Add the column if its score, given those before it, passes the threshold."""
+        new = project_out(column, self.basis)
+        size = lengths(self.residual)
+        if size <= self._floor or lengths(new) <= NEGLIGIBLE * lengths(column):
+            return False
+        new /= lengths(new)
+        left = self._dimension - self.basis.shape[1]
+        # The likelihood ratio statistic, -left * log(1 - r^2), against the threshold squared.
+        if (new @ self.residual / size) ** 2 < -np.expm1(-(self._threshold**2) / left):
+            return False
+        self.basis = np.column_stack([self.basis, new])
+        self.residual = project_out(self.residual, self.basis)
+        if not is_rival:
+            self.chosen = np.vstack([self.chosen, column])
+        return True
+
+
+def strong_columns(
+    design: Design, rivals: Floats, targets: Floats, dimension: int, threshold: float
+) -> list[Floats]:
+    """For each target, a basis of the columns of the design that have a strong effect on it.
+
+    The `rivals` compete for selection and are then left out of the basis, so that a column is not
+    chosen merely for resembling one of them. All columns must be equally long, or zero.
+    """
+    searches = [_Search(target, dimension, threshold) for target in targets]
+    running = searches
+    for _ in range(min(MOST_STEPS, dimension // 4)):
+        residuals = np.array([search.residual for search in running])
+        # A tie between a rival and its twin in the design goes to the twin.
+        products = np.hstack([design.correlate(residuals), (1 - 1e-9) * residuals @ rivals.T])
+        best = np.abs(products).argmax(axis=1)
+        is_rival = best >= design.n_columns
+        columns = np.empty_like(residuals)
+        columns[is_rival] = rivals[best[is_rival] - design.n_columns]
+        columns[~is_rival] = design.columns(best[~is_rival])
+        steps = zip(running, columns, is_rival, strict=True)
+        running = [search for search, column, rival in steps if search.accepts(column, rival)]
+        if not running:
+            break
+    return [span(search.chosen) for search in searches]

@@ -1,0 +1,122 @@
+"""The engine: one analysis's samples, against which any group can be fitted and tested."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genemoment.arrays import Floats, Mask, Positions
+from genemoment.errors import InputError
+from genemoment.inference import METHODS, cautions
+from genemoment.inference.adjusted import AdjustedMoments
+from genemoment.inference.arms import Samples, build_arms
+from genemoment.inference.factors import leading_components, spectrum_outside
+from genemoment.inference.fit import GroupFit
+from genemoment.inference.linalg import one_thread
+from genemoment.inference.published import PublishedMoments, paired, side_by_side
+from genemoment.inference.scores import Moments, default_penalty
+from genemoment.solver import Block
+
+
+class Overview(NamedTuple):
+    """The samples on their two leading components, and what holds for every group."""
+
+    components: Floats
+    explained: Floats
+    n_factors: int
+    warnings: tuple[str, ...]
+
+
+class GroupTester:
+    """Holds one copy of `expression` (samples x genes), with the covariates regressed out.
+
+    `rows` picks the samples of the analysis; `covariates`, `in_first_arm`, `sample_ids` and the
+    outcomes follow it. With `in_first_arm`, the test is whether effects differ between the arms.
+    """
+
+    def __init__(
+        self,
+        expression: NDArray[Any],
+        *,
+        genes: Sequence[str],
+        rows: Positions | None = None,
+        covariates: Floats | None = None,
+        in_first_arm: Mask | None = None,
+        sample_ids: Sequence[str] | None = None,
+        method: str = "adjusted",
+        standardize: bool = True,
+        seed: int = 0,
+    ) -> None:
+        if method not in METHODS:
+            raise InputError(f"The method is {method!r}; choose from {', '.join(METHODS)}.")
+        if not (isinstance(seed, int | np.integer) and seed >= 0):
+            raise InputError(f"The seed is {seed!r}; it must be a whole number, 0 or more.")
+        self.method, self.seed = method, int(seed)
+        rows = np.arange(len(expression)) if rows is None else np.asarray(rows, dtype=np.intp)
+        memberships = _memberships(len(rows), in_first_arm)
+        if method == "published" and len(memberships) == 2:
+            memberships = _pairs(memberships, sample_ids if standardize else None, self.seed)
+        if covariates is None:
+            covariates = np.empty((len(rows), 0))
+        with one_thread():
+            arms, deviations = build_arms(expression, rows, memberships, covariates, standardize)
+        self.samples = Samples(arms, deviations, genes, len(rows))
+        self.varying: Mask = self.samples.gene_lengths > 0
+        self._penalty = default_penalty(int(self.varying.sum()) if standardize else len(genes))
+        self._warnings = cautions.for_analysis(method, [arm.dimension for arm in arms])
+
+    def fit(self, positions: Positions | Sequence[int]) -> GroupFit:
+        """Fit the group's genes: the costly step, which serves any number of outcomes."""
+        positions = np.asarray(positions, dtype=np.intp)
+        # Sorted, so that the order in which a file lists the genes changes no digit.
+        group, given_order = np.unique(positions, return_inverse=True)
+        if len(group) == 0 or len(group) < len(positions):
+            raise InputError("A group must hold at least one gene, and no gene twice.")
+        with one_thread():
+            moments = self._moments(group)
+        combined = self.method == "adjusted"
+        return GroupFit(
+            self.samples, moments, group, given_order, combined, self.seed, self._warnings
+        )
+
+    def overview(self) -> Overview:
+        with one_thread():
+            components, explained = leading_components(self.samples.arms)
+            n_factors = 0
+            if self.method == "adjusted":
+                nothing = np.empty(0, np.intp)
+                n_factors = sum(spectrum_outside(a, nothing).n_factors for a in self.samples.arms)
+        placed = self.samples.in_given_order(components).T
+        return Overview(placed, explained, n_factors, self._warnings)
+
+    def _moments(self, group: Positions) -> Moments:
+        if self.method == "adjusted":
+            return AdjustedMoments(self.samples.arms, group, self._penalty)
+        return PublishedMoments(self.samples.arms, self._side_by_side, group, self._penalty)
+
+    @cached_property
+    def _side_by_side(self) -> Block:
+        return side_by_side(self.samples.arms)
+
+
+def _memberships(n_samples: int, in_first_arm: Mask | None) -> list[Positions]:
+    if in_first_arm is None:
+        return [np.arange(n_samples)]
+    first = np.asarray(in_first_arm, dtype=bool)
+    return [np.flatnonzero(first), np.flatnonzero(~first)]
+
+
+def _pairs(
+    memberships: list[Positions], sample_ids: Sequence[str] | None, seed: int
+) -> list[Positions]:
+    """Arms of one size that come without ids are paired row by row, as in the paper."""
+    if sample_ids is not None:
+        return paired(memberships, sample_ids, seed)
+    if len(memberships[0]) == len(memberships[1]):
+        return memberships
+    places = np.empty(sum(map(len, memberships)), dtype=object)
+    for members in memberships:
+        places[members] = [f"{place:09d}" for place in range(len(members))]
+    return paired(memberships, places.tolist(), seed)
