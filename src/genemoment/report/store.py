@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from genemoment import __version__
 from genemoment.arrays import Floats, Positions
 from genemoment.errors import InputError
 
@@ -56,20 +57,32 @@ class AnalysisSummary:
     n_factors: int
     warnings: Sequence[str] = ()
     records: dict[str, Any] = field(default_factory=dict)
+    """How the inputs were read, under the keys `cohort`, `groups` and `analysis`."""
+    version: str = __version__
+
+    def facts(self, record: str) -> dict[str, Any]:
+        return dict(self.records.get(record, {}).get("facts", {}))
+
+    def recorded(self, kind: str) -> list[Any]:
+        """The `notes`, `warnings` or `left_out` entries of all the records."""
+        return [entry for record in self.records.values() for entry in record.get(kind, ())]
 
 
-def sample_fingerprints(expression: NDArray[Any], rows: Positions | None = None) -> list[str]:
+def sample_fingerprints(
+    expression: NDArray[Any], rows: Positions, genes: Sequence[str]
+) -> list[str]:
     """A short digest of each sample's values, which finds the same sample under another id.
 
-    It is made from power sums, so that the order of the genes does not matter.
+    Values are taken in the order of the gene names. Their distribution alone would not do:
+    after quantile normalisation every sample has the same.
     """
-    sums = np.zeros((3, expression.shape[0]))
-    for start in range(0, expression.shape[1], _GENES_PER_BLOCK):
-        block = np.abs(expression[:, start : start + _GENES_PER_BLOCK], dtype=np.float64)
-        sums += [block.sum(axis=1), np.sqrt(block).sum(axis=1), (block * block).sum(axis=1)]
-    used = sums.T if rows is None else sums.T[rows]
-    texts = (" ".join(f"{value:.9e}" for value in sample) for sample in used)
-    return [hashlib.blake2b(text.encode(), digest_size=8).hexdigest() for text in texts]
+    order = np.argsort(np.asarray(genes, dtype=object), kind="stable")
+    digests = [hashlib.blake2b(digest_size=8) for _ in rows]
+    for start in range(0, order.size, _GENES_PER_BLOCK):
+        block = expression[np.ix_(rows, order[start : start + _GENES_PER_BLOCK])]
+        for digest, sample in zip(digests, block.astype("<f4"), strict=True):
+            digest.update(sample.tobytes())
+    return [digest.hexdigest() for digest in digests]
 
 
 def pack_points(gene_residual: Floats, outcome_residual: Floats) -> str:

@@ -1,0 +1,172 @@
+"""Merge finished result folders into one."""
+
+import json
+import shutil
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from genemoment import __version__
+from genemoment.compare.replicates import Replicates, refuse_shared_samples
+from genemoment.compare.tables import write_comparison
+from genemoment.errors import InputError
+from genemoment.report import headlines, write_report
+from genemoment.report.results import GENES, GROUPS, POINTS, RUN, SUMMARIES, Results, write_table
+from genemoment.report.store import FORMAT_VERSION, AnalysisSummary, write_points, write_summaries
+
+Renaming = Mapping[Results, Mapping[str, str]]
+"""For each folder, the name that each of its analyses has in the merged folder."""
+
+
+def merge_folders(
+    folders: Sequence[Path | str],
+    out: Path | str,
+    replicates: Sequence[Sequence[str]] | None = None,
+    at_least: int = 2,
+    distinct_samples: bool = False,
+) -> list[str]:
+    """Write the analyses of all `folders` to `out`, compared; return the lines to print.
+
+    Each entry of `replicates` names analyses to combine. By default these are the analyses that
+    ask the same question in different folders, and those that a folder's own config declared.
+    """
+    out = Path(out)
+    sources = [Results(folder) for folder in folders]
+    _check_folders(sources, out)
+    renaming = _unique_names(sources)
+    summaries = [
+        replace(summary, name=names[summary.name])
+        for source, names in renaming.items()
+        for summary in source.summaries
+    ]
+    chosen = _same_questions(renaming) if replicates is None else replicates
+    sets = [Replicates(" + ".join(names), names, at_least, distinct_samples) for names in chosen]
+    if replicates is None:
+        sets = _with_declared(sets, renaming)
+        _refuse_or_advise(sets, summaries)
+    out.mkdir(parents=True, exist_ok=True)
+    # Built aside, so that a refusal or an interruption leaves an earlier merge as it was.
+    with TemporaryDirectory(dir=out, prefix=".merge") as scratch:
+        _write_merged(Path(scratch), renaming, summaries, sets)
+        _move_into(Path(scratch), out)
+    return [*headlines(out), f"Report: {out / 'report.html'}"]
+
+
+def _check_folders(sources: list[Results], out: Path) -> None:
+    places = [source.folder.resolve() for source in sources]
+    if not sources:
+        raise InputError("There is no result folder to merge.")
+    for source, place in zip(sources, places, strict=True):
+        source.path(GROUPS)
+        if places.count(place) > 1:
+            raise InputError(f"{source.folder} is given twice, and shares samples with itself.")
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Give a folder to --out.")
+    taken = any((out / name).exists() for name in (GROUPS, RUN, "figures", "plot_data"))
+    if out.resolve() in places or (taken and not _is_merge(out)):
+        raise InputError(f"{out} holds results that a merge would replace. Choose another --out.")
+
+
+def _is_merge(folder: Path) -> bool:
+    return (folder / RUN).is_file() and "merged" in Results(folder).run
+
+
+def _unique_names(sources: list[Results]) -> Renaming:
+    """An analysis keeps its name, unless another has it too: then its folder's is put before."""
+    uses = Counter(summary.name for source in sources for summary in source.summaries)
+    paths = [source.folder.resolve().parts for source in sources]
+    longest = max(map(len, paths))
+    for depth in range(1, longest + 1):
+        renaming = {
+            source: {
+                one.name: "/".join([*path[-depth:], one.name]) if uses[one.name] > 1 else one.name
+                for one in source.summaries
+            }
+            for source, path in zip(sources, paths, strict=True)
+        }
+        if len({new for names in renaming.values() for new in names.values()}) == uses.total():
+            break
+    return renaming
+
+
+def _same_questions(renaming: Renaming) -> list[list[str]]:
+    askers: dict[Any, dict[str, Results]] = defaultdict(dict)
+    for source, names in renaming.items():
+        for one in source.summaries:
+            question = (
+                frozenset([one.outcome, one.versus]),
+                frozenset(one.outcome_levels or ()),
+                one.arm,
+                frozenset(one.arms or ()),
+                one.null and Path(one.null).name,
+            )
+            askers[question][names[one.name]] = source
+    return [list(found) for found in askers.values() if len(set(found.values())) > 1]
+
+
+def _with_declared(sets: list[Replicates], renaming: Renaming) -> list[Replicates]:
+    """Add each folder's own replicates, unless a larger set already holds them."""
+    sets = list(sets)
+    for source, names in renaming.items():
+        for name, entry in source.declared_replicates.items():
+            analyses = [names[analysis] for analysis in entry["analyses"]]
+            if not any(set(analyses) <= set(one.analyses) for one in sets):
+                label = " + ".join(analyses) if any(one.name == name for one in sets) else name
+                sets.append(Replicates(label, **{**entry, "analyses": analyses}))
+    return sets
+
+
+def _refuse_or_advise(sets: list[Replicates], summaries: list[AnalysisSummary]) -> None:
+    try:
+        for one in sets:
+            refuse_shared_samples(one, summaries)
+    except InputError as error:
+        raise InputError(
+            f"{error} Use --replicates to name the analyses to combine, or --no-combine to show "
+            "them side by side only."
+        ) from None
+
+
+def _write_merged(
+    folder: Path, renaming: Renaming, summaries: list[AnalysisSummary], sets: list[Replicates]
+) -> None:
+    def stacked(table: str) -> pd.DataFrame:
+        parts = [
+            getattr(source, table).assign(analysis=lambda rows, new=names: rows["analysis"].map(new))
+            for source, names in renaming.items()
+        ]
+        return pd.concat([part for part in parts if len(part)] or parts).convert_dtypes()
+
+    write_table(folder / GROUPS, stacked("groups").sort_values("p_value", kind="stable"))
+    write_table(folder / GENES, stacked("genes"))
+    write_points(folder / POINTS, stacked("points"))
+    write_summaries(folder / SUMMARIES, summaries)
+    (folder / RUN).write_text(json.dumps(_run_record(renaming, sets), indent=2), encoding="utf-8")
+    write_comparison(folder)
+    write_report(folder)
+
+
+def _run_record(renaming: Renaming, sets: list[Replicates]) -> dict[str, Any]:
+    declared = {entry.pop("name"): entry for entry in map(asdict, sets)}
+    return {
+        "format_version": FORMAT_VERSION,
+        "versions": {"genemoment": __version__},
+        "settings": {"replicates": declared},
+        "merged": [
+            {"folder": str(source.folder.resolve()), "analyses": names, "run": source.run}
+            for source, names in renaming.items()
+        ],
+    }
+
+
+def _move_into(scratch: Path, out: Path) -> None:
+    # run.json goes first: it marks the folder as a merge, which a second attempt may replace.
+    for path in sorted(scratch.iterdir(), key=lambda path: path.name != RUN):
+        if path.is_dir():
+            shutil.rmtree(out / path.name, ignore_errors=True)
+        path.replace(out / path.name)

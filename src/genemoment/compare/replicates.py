@@ -1,0 +1,90 @@
+"""Analyses that ask one question of different samples, and whether they may be combined."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from genemoment.errors import InputError
+from genemoment.report.store import AnalysisSummary
+from genemoment.report.wording import counted
+
+_TCGA_PATIENT = re.compile(r"tcga-\w{2}-\w{4}")
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """A set of analyses declared to be independent tests of one question."""
+
+    name: str
+    analyses: Sequence[str]
+    at_least: int = 2
+    """The replicability p-value tests for an effect in at least this many of the analyses."""
+    distinct_samples: bool = False
+    """The user vouches that equal ids in different cohorts are different individuals."""
+
+    def members(self, summaries: Iterable[AnalysisSummary]) -> list[AnalysisSummary]:
+        """The summaries of these analyses, after checking that the declaration makes sense."""
+        known = {summary.name: summary for summary in summaries}
+        for name in self.analyses:
+            if name not in known:
+                raise self.refusal(f"no analysis is called {name!r}; there are {list(known)}")
+            if list(self.analyses).count(name) > 1:
+                raise self.refusal(f"the analysis {name!r} is listed twice")
+        if len(self.analyses) < 2:
+            raise self.refusal(f"two analyses or more are needed, not {list(self.analyses)}")
+        if not 2 <= self.at_least <= len(self.analyses):
+            raise self.refusal(
+                f"at_least is {self.at_least}, but must be from 2 to {len(self.analyses)}, "
+                "the number of analyses"
+            )
+        members = [known[name] for name in self.analyses]
+        for other in members[1:]:
+            if _design(other) != _design(members[0]):
+                raise self.refusal(
+                    f"{members[0].name!r} is a {_design(members[0])} test and {other.name!r} a "
+                    f"{_design(other)} test, so they do not ask one question"
+                )
+        return members
+
+    def refusal(self, reason: str) -> InputError:
+        return InputError(f"Replicates {self.name!r} cannot be combined: {reason}.")
+
+
+def refuse_shared_samples(replicates: Replicates, summaries: Iterable[AnalysisSummary]) -> None:
+    """Combining p-values counts each analysis as new evidence, which shared samples are not."""
+    for first, second in combinations(replicates.members(summaries), 2):
+        pair = f"the analyses {first.name!r} and {second.name!r}"
+        same_values = _shared(first, first.fingerprints, second.fingerprints)
+        if same_values:
+            raise replicates.refusal(
+                f"{pair} share {_examples(same_values)}, so their evidence is not independent"
+            )
+        same_ids = _shared(first, map(_individual, first.sample_ids), map(_individual, second.sample_ids))
+        if same_ids and not replicates.distinct_samples:
+            raise replicates.refusal(
+                f"{pair} share {_examples(same_ids)}, going by their ids, so their evidence is "
+                "not independent. If these are different individuals whose ids merely coincide, "
+                "set distinct_samples (--distinct-samples)"
+            )
+
+
+def _design(summary: AnalysisSummary) -> str:
+    return "two-sample" if summary.arms else "one-sample"
+
+
+def _individual(sample_id: str) -> str:
+    """An id without what R and TCGA add to it, so that one patient is known in two files."""
+    plain = re.sub(r"^x(?=\d)", "", re.sub(r"[\W_]", "-", sample_id.casefold()))
+    patient = _TCGA_PATIENT.match(plain)
+    return patient.group() if patient else plain
+
+
+def _shared(first: AnalysisSummary, keys: Iterable[str], other_keys: Iterable[str]) -> list[str]:
+    others = set(other_keys)
+    return [name for name, key in zip(first.sample_ids, keys, strict=True) if key in others]
+
+
+def _examples(sample_ids: list[str]) -> str:
+    shown = ", ".join(sample_ids[:3]) + (", ..." if len(sample_ids) > 3 else "")
+    return f"{counted(len(sample_ids), 'sample')} ({shown})"

@@ -1,0 +1,60 @@
+"""Whether a group's driver genes point the same way in every replicate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from genemoment.report.findings import GROUP_NAME
+from genemoment.report.results import AnalysisResults
+from genemoment.report.store import AnalysisSummary
+
+SIGN_COLUMNS = ["n_drivers", "sign_agreement", "drivers"]
+_GENE = [*GROUP_NAME, "key"]
+
+
+def sign_agreement(analyses: Sequence[AnalysisResults]) -> pd.DataFrame:
+    """For each group, the genes that drive it in some analysis and were measured in two or more.
+
+    `drivers` spells out each gene's signs in the order of the analyses, with 0 where it was not
+    measured; `sign_agreement` is the share of these genes that have one sign throughout.
+    """
+    drivers = _keyed(pd.concat([analysis.drivers for analysis in analyses]))
+    drivers = drivers.sort_values("z", key=np.abs, ascending=False, kind="stable")
+    drivers = drivers.drop_duplicates(_GENE)[[*_GENE, "gene"]]
+    signs = np.column_stack([_signs(drivers, one, analyses[0].summary) for one in analyses])
+    measured = np.count_nonzero(signs, axis=1)
+    marks = ["".join("0+-"[sign] for sign in row) for row in signs]
+    drivers = drivers.assign(
+        agrees=np.abs(signs.sum(axis=1)) == measured,
+        label=[f"{gene}({mark})" for gene, mark in zip(drivers["gene"], marks, strict=True)],
+    )
+    by_group = drivers[measured >= 2].groupby(GROUP_NAME)
+    return by_group.agg(
+        n_drivers=("agrees", "size"), sign_agreement=("agrees", "mean"), drivers=("label", ";".join)
+    )
+
+
+def _keyed(genes: pd.DataFrame) -> pd.DataFrame:
+    """Cohorts may spell a gene in another case, or give it another Ensembl version."""
+    names = genes["gene"].str.upper()
+    return genes.assign(key=names.str.replace(r"^(ENS[A-Z]*\d+)\.\d+$", r"\1", regex=True))
+
+
+def _signs(drivers: pd.DataFrame, analysis: AnalysisResults, first: AnalysisSummary) -> np.ndarray:
+    genes = _keyed(analysis.genes).drop_duplicates(_GENE)
+    scores = drivers[_GENE].merge(genes, on=_GENE, how="left")["z"].to_numpy(float)
+    return np.sign(np.nan_to_num(scores)).astype(int) * _orientation(analysis.summary, first)
+
+
+def _orientation(summary: AnalysisSummary, first: AnalysisSummary) -> int:
+    """-1 if this analysis subtracts the other way round: arms, levels or outcomes swapped."""
+    swaps = [
+        bool(ours) and list(ours or ()) == list(theirs or ())[::-1]
+        for ours, theirs in [
+            (summary.arms, first.arms),
+            (summary.outcome_levels, first.outcome_levels),
+            ((summary.outcome, summary.versus), (first.outcome, first.versus)),
+        ]
+    ]
+    return -1 if sum(swaps) % 2 else 1

@@ -1,0 +1,64 @@
+"""The result of `genemoment calibrate`, as the report shows it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from genemoment.report import drawing
+from genemoment.report.results import Results, read_table
+
+_SERIES = [
+    ("p_max", "Maximum", {"color": "#56B4E9", "marker": "^", "s": 9}),
+    ("p_sum", "Sum", {"color": "#E69F00", "marker": "s", "s": 8}),
+    ("p_value", "Reported p-value", {"color": drawing.INK, "marker": "o", "s": 11}),
+]
+_POINTS_PER_SERIES = 300
+
+
+@dataclass(frozen=True)
+class Calibration:
+    summary: pd.DataFrame
+    draws: pd.DataFrame
+
+    @classmethod
+    def read(cls, results: Results) -> "Calibration":
+        summary = read_table(results.path("calibration.tsv"), ["analysis", "kind", "rate"])
+        draws = read_table(results.path("calibration_draws.tsv.gz"), ["analysis", "p_value"])
+        return cls(summary, draws)
+
+    def of(self, analysis: str) -> "Calibration":
+        tables = (self.summary, self.draws)
+        return Calibration(*(table[table["analysis"] == analysis] for table in tables))
+
+
+def write_calibration_figure(draws: pd.DataFrame, path: Path | str) -> None:
+    """Save the QQ plot of the simulated null p-values, one panel for each analysis."""
+    with drawing.styled():
+        drawing.save(calibration_plot(draws), Path(path))
+
+
+def calibration_plot(draws: pd.DataFrame) -> Figure:
+    analyses = list(draws[draws["kind"] == "null"].groupby("analysis", sort=False))
+    columns = 2 if len(analyses) > 1 else 1
+    rows = max(1, -(-len(analyses) // columns))
+    figure = Figure(figsize=(drawing.SIZE[0] * columns, drawing.SIZE[1] * rows))
+    for place, (name, nulls) in enumerate(analyses, start=1):
+        axes = figure.add_subplot(rows, columns, place)
+        axes.set_title(f"{drawing.shorten(str(name), 36)}: {len(nulls):,} simulated null tests")
+        _draw_nulls(axes, nulls)
+    return figure
+
+
+def _draw_nulls(axes: Axes, nulls: pd.DataFrame) -> None:
+    drawing.draw_chance(axes, len(nulls))
+    # Every point of the tail, and ever fewer towards p = 1, where they would overlap.
+    shown = np.unique(np.geomspace(1, len(nulls), _POINTS_PER_SERIES).round().astype(int)) - 1
+    for column, label, style in _SERIES:
+        expected, observed = drawing.qq_coordinates(nulls[column])
+        drawing.scatter(axes, expected[shown], observed[shown], label=label, **style)
+    axes.set(xlabel="Expected by chance, −log10 p", ylabel="Observed, −log10 p")
+    axes.legend(loc="upper left", markerscale=1.6)

@@ -1,0 +1,105 @@
+"""The figures of one analysis."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from genemoment.report import drawing
+from genemoment.report.drawing import minus_log, new_axes, scatter, shorten
+from genemoment.report.results import AnalysisResults
+from genemoment.report.store import AnalysisSummary
+from genemoment.report.wording import outcome_name
+
+_OWN = {"color": drawing.OWN, "marker": "D", "label": "Own information"}
+_SHARED = {"color": drawing.SHARED, "marker": "o", "label": "Associated only"}
+_NEITHER = {"color": drawing.NEUTRAL, "marker": "o", "label": "No evidence", "s": 10}
+
+
+def qq_plot(analysis: AnalysisResults) -> Figure:
+    figure, axes = new_axes("Expected by chance, −log10 p", "Observed, −log10 p")
+    expected, observed = drawing.qq_coordinates(analysis.tested["p_value"])
+    is_hit = analysis.tested.index.isin(analysis.hits.index)
+    drawing.draw_chance(axes, observed.size)
+    scatter(axes, expected[~is_hit], observed[~is_hit], color="#52606D", s=12, label="Other groups")
+    if is_hit.any():
+        scatter(axes, expected[is_hit], observed[is_hit], **_OWN)
+    axes.legend(loc="upper left")
+    return figure
+
+
+def histogram(analysis: AnalysisResults) -> Figure:
+    figure, axes = new_axes("p-value, given all other genes", "Number of groups")
+    p_values = analysis.tested["p_value"]
+    bins = 20 if len(p_values) >= 100 else 10
+    axes.hist(p_values, bins=bins, range=(0, 1), color=drawing.NEUTRAL, edgecolor="white")
+    axes.axhline(len(p_values) / bins, label="Expected by chance", **drawing.GUIDE)
+    axes.set_xlim(0, 1)
+    axes.yaxis.set_major_locator(MaxNLocator(nbins=6, integer=True))
+    _legend_above(axes)
+    return figure
+
+
+def evidence_plot(analysis: AnalysisResults) -> Figure:
+    figure, axes = new_axes("Other genes ignored, −log10 p", "Given all other genes, −log10 p")
+    neither = analysis.tested.drop([*analysis.hits.index, *analysis.associated.index])
+    for rows, style in [(neither, _NEITHER), (analysis.associated, _SHARED), (analysis.hits, _OWN)]:
+        if len(rows):
+            scatter(axes, minus_log(rows["p_marginal"]), minus_log(rows["p_value"]), **style)
+    # Room for at least p = 0.001, so that the noise of a run without hits does not look large.
+    for column, set_limits in [("p_marginal", axes.set_xlim), ("p_value", axes.set_ylim)]:
+        reach = 1.1 * np.nanmax([3, *minus_log(analysis.tested[column])])
+        set_limits(-0.03 * reach, reach)
+    leaders = [finding.groups[0].Index for finding in analysis.findings]
+    _name_points(axes, analysis.tested.loc[[*leaders[:4], *analysis.associated.index[:1]]])
+    _legend_above(axes)
+    return figure
+
+
+def _name_points(axes: Axes, rows: pd.DataFrame) -> None:
+    """Label points, leaving out a label that would run into an earlier one."""
+    width, height = axes.get_xlim()[1], axes.get_ylim()[1]
+    taken: list[float] = []
+    for row in rows.dropna(subset="p_marginal").itertuples():
+        x, y = minus_log([row.p_marginal, row.p_value])
+        if all(abs(y - other) > 0.06 * height for other in taken):
+            taken.append(y)
+            leftward = x > width / 2
+            axes.annotate(
+                shorten(row.group, 30),
+                (x, y),
+                xytext=(-4 if leftward else 4, 4),
+                textcoords="offset points",
+                ha="right" if leftward else "left",
+                fontsize=8,
+                in_layout=False,
+            )
+
+
+def samples_plot(summary: AnalysisSummary) -> Figure:
+    first, second = (
+        f"Component {number} ({share:.0%} of variance)"
+        for number, share in enumerate(summary.explained[:2], start=1)
+    )
+    figure, axes = new_axes(first, second)
+    x, y = np.asarray(summary.components, dtype=float).T[:2]
+    outcome = np.asarray(summary.outcome_values, dtype=float)
+    if summary.arms:
+        title, levels, in_first = summary.arm, summary.arms, np.asarray(summary.in_first_arm)
+    elif summary.outcome_levels:
+        title, levels, in_first = summary.outcome, summary.outcome_levels, outcome == outcome.min()
+    else:
+        points = scatter(axes, x, y, c=outcome, cmap="viridis")
+        figure.colorbar(points, label=shorten(outcome_name(summary), 40)).outline.set_visible(False)  # type: ignore[operator]
+        return figure
+    for level, rows, style in zip(levels, (in_first, ~in_first), drawing.ARMS, strict=True):
+        # The leading space keeps matplotlib from hiding a label that starts with an underscore.
+        label = " " + shorten(f"{title} {level}", 34)
+        scatter(axes, x[rows], y[rows], label=label, **style)
+    _legend_above(axes)
+    return figure
+
+
+def _legend_above(axes: Axes) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)

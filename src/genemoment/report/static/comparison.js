@@ -1,0 +1,43 @@
+// The tables across analyses.
+
+function setUpReplicates(section) {
+  const rows = embeddedData(section);
+  const help = glossary.columns;
+  const agreeing = (row) => Math.round(rows.sign_agreement[row] * rows.n_drivers[row]);
+  const drivers = rows.drivers.map((text) => text.replaceAll(";", ", "));
+  const columns = [
+    ...nameColumns(rows),
+    numberColumn("Tested in", rows.n_analyses, thousands, help.n_analyses, true),
+    numberColumn("Combined p", rows.p_combined, probability, help.p_combined),
+    numberColumn("q", rows.q_combined, probability, help.q_combined),
+    numberColumn("Replicability p", rows.p_replicability, probability, help.p_replicability),
+    numberColumn("q", rows.q_replicability, probability, help.q_replicability),
+    {
+      ...numberColumn("Same sign", rows.sign_agreement, null, help.sign_agreement, true),
+      render: (row) => (rows.n_drivers[row] ? `${agreeing(row)} of ${rows.n_drivers[row]}` : ""),
+    },
+    textColumn("Driver genes", drivers, "drivers", help.drivers),
+  ];
+  new PagedTable(section.querySelector(".paged"), columns, {
+    search: wordSearch(rows.group, drivers),
+    sortedBy: rows.p_combined,
+  });
+}
+
+function setUpSideBySide(section) {
+  const { groups, analyses } = embeddedData(section);
+  const columns = [
+    ...nameColumns(groups),
+    numberColumn("Hits", groups.n_hits, thousands, glossary.columns.n_hits, true),
+    ...analyses.map((name) => numberColumn(name, groups[`q_value:${name}`], probability, glossary.columns.q_value)),
+  ];
+  new PagedTable(section.querySelector(".paged"), columns, {
+    search: wordSearch(groups.group),
+    sortedBy: groups.n_hits,
+  });
+}
+
+function setUpComparison(panel) {
+  panel.querySelectorAll(".replicates").forEach(setUpReplicates);
+  panel.querySelectorAll(".side-by-side").forEach(setUpSideBySide);
+}

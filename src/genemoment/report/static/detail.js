@@ -1,0 +1,76 @@
+// The card of the selected group: its evidence, its genes' scores and the plot of its top gene.
+
+const EVIDENCE = [
+  { style: "own", label: "Own information", sentence: "Adds information of its own" },
+  { style: "shared", label: "Associated only", sentence: "Associated, but other genes carry the same information" },
+  { style: "neither", label: "No evidence", sentence: "No evidence" },
+  { style: "untested", label: "Not tested", sentence: "Not tested" },
+];
+
+function evidenceMark(code, wording) {
+  return element("span", { className: `evidence ${EVIDENCE[code].style}` }, EVIDENCE[code][wording]);
+}
+
+function note(text) {
+  return element("p", { className: "muted" }, text);
+}
+
+function groupCard(data, row) {
+  const group = Object.fromEntries(Object.entries(data.groups).map(([name, all]) => [name, all[row]]));
+  const heading = [
+    element("h3", {}, group.group),
+    note(`${group.collection} · ${thousands(group.n_genes)} of ${thousands(group.n_listed)} listed genes in the data`),
+    element("p", {}, evidenceMark(group.evidence, "sentence")),
+  ];
+  if (group.status !== "ok") return [...heading, element("p", {}, `Reason: ${data.reasons[group.status]}.`)];
+  return [
+    ...heading,
+    note(`p = ${probability(group.p_value)} (one strong gene: ${probability(group.p_max)}; ` +
+      `many small effects: ${probability(group.p_sum)})`),
+    ...groupWarnings(group),
+    ...geneScores(data, row, group.n_genes),
+    ...topGenePlot(data, row, group.top_gene),
+  ];
+}
+
+function topGenePlot(data, row, gene) {
+  if (!data.plots[row]) return [note("This run is so large that only groups with smaller p-values have a plot.")];
+  const plot = residualPlot(data, row);
+  return [element("h4", {}, saveLink(plot, gene), `${gene}, given the genes outside the group`), plot];
+}
+
+function groupWarnings(group) {
+  const keys = group.warnings.split(";").filter(Boolean);
+  return keys.map((key) => element("p", { className: "notice" }, glossary.warnings[key] ?? key));
+}
+
+function geneScores({ genes, positive }, row, size) {
+  const places = range(genes.starts[row], genes.starts[row + 1]);
+  const reach = Math.max(4, Math.abs(genes.z[places[0]]));
+  const titles = [["Gene", ""], ["", ""], ["Score z", "number"], ["p in group", "number"]];
+  const header = element("tr", {}, ...titles.map(([title, className]) => element("th", { className }, title)));
+  const table = element("table", {}, header, ...places.map((place) => geneLine(genes, place, reach)));
+  const cut = places.length < size ? ` The ${places.length} strongest genes are shown; genes.tsv has all.` : "";
+  return [
+    element("h4", {}, "Genes, strongest first"),
+    element("div", { className: "scores", tabIndex: 0 }, table),
+    note(`Drivers (p ≤ ${glossary.driverLevel}) are in bold. A positive score means that ${positive}.${cut}`),
+  ];
+}
+
+function geneLine(genes, place, reach) {
+  const [z, p, twin] = [genes.z[place], genes.p[place], genes.twins[place]];
+  const bar = element("span", { className: "bar" });
+  bar.style.width = `${(48 * Math.abs(z)) / reach}%`;
+  bar.style[z > 0 ? "left" : "right"] = "50%";
+  const name = element("td", {}, genes.names[genes.name[place]]);
+  if (twin) name.append(element("span", { className: "muted", title: glossary.columns.twin }, ` (twin: ${twin})`));
+  return element(
+    "tr",
+    { className: p !== null && p <= glossary.driverLevel ? "driver" : "" },
+    name,
+    element("td", { className: "track" }, bar),
+    element("td", { className: "number" }, z?.toFixed(2) ?? ""),
+    element("td", { className: "number" }, probability(p)),
+  );
+}

@@ -1,0 +1,21 @@
+// One panel is shown at a time, chosen by the address; its data is parsed when first shown.
+
+const panels = [...document.querySelectorAll(".panel")];
+const readyPanels = new Set();
+
+function showAddressedPanel() {
+  const target = document.getElementById(location.hash.slice(1));
+  const shown = target?.closest(".panel") ?? (target && panels.find((panel) => !panel.hidden)) ?? panels[0];
+  panels.forEach((panel) => (panel.hidden = panel !== shown));
+  document.querySelectorAll(".tabs a").forEach((tab) => {
+    tab.setAttribute("aria-current", tab.hash === `#${shown.id}`);
+  });
+  if (!readyPanels.has(shown)) {
+    readyPanels.add(shown);
+    (shown.id === "comparison" ? setUpComparison : setUpGroups)(shown);
+  }
+  if (target && target !== shown) target.scrollIntoView();
+}
+
+window.addEventListener("hashchange", showAddressedPanel);
+showAddressedPanel();

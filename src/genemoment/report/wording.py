@@ -1,0 +1,134 @@
+"""The question and the answer of an analysis, in plain words."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from genemoment.report.results import AnalysisResults, Results
+from genemoment.report.store import AnalysisSummary
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def probability(value: float) -> str:
+    return f"{value:.2g}" if value >= 0.001 else f"{value:.1e}".replace("e-0", "e-")
+
+
+def error_rate(summary: AnalysisSummary) -> str:
+    kind = "family-wise error rate" if summary.correction == "holm" else "false discovery rate"
+    return f"a {kind} of {summary.fdr * 100:g}%"
+
+
+def outcome_name(summary: AnalysisSummary) -> str:
+    name = summary.outcome if summary.versus is None else f"{summary.outcome} − {summary.versus}"
+    if summary.outcome_levels:
+        return f"{name} ({summary.outcome_levels[1]} versus {summary.outcome_levels[0]})"
+    return name
+
+
+def question(summary: AnalysisSummary) -> str:
+    outcome = outcome_name(summary)
+    if summary.arms:
+        first, second = summary.arms
+        return (
+            f"Which gene groups relate to {outcome} differently in {summary.arm} {first} "
+            f"than in {summary.arm} {second}, once all other genes are taken into account?"
+        )
+    if summary.null:
+        return (
+            f"For which gene groups do the effects on {outcome} depart from those in "
+            f"{Path(summary.null).name}, once all other genes are taken into account?"
+        )
+    if summary.versus:
+        return (
+            f"Which gene groups relate differently to {summary.outcome} than to "
+            f"{summary.versus}, once all other genes are taken into account?"
+        )
+    return f"Which gene groups tell us something about {outcome} that the other genes do not?"
+
+
+def samples_used(summary: AnalysisSummary) -> str:
+    total = counted(len(summary.sample_ids), "sample")
+    if not summary.arms or summary.in_first_arm is None:
+        return total
+    first = sum(summary.in_first_arm)
+    second = len(summary.sample_ids) - first
+    return f"{total} ({first:,} {summary.arms[0]}, {second:,} {summary.arms[1]})"
+
+
+def positive_score(summary: AnalysisSummary) -> str:
+    """What a score above zero means, as the end of a sentence."""
+    outcome = outcome_name(summary)
+    if summary.arms:
+        first, second = summary.arms
+        return f"the gene's slope on {outcome} is more positive in {first} than in {second}"
+    if summary.null:
+        return "the gene's effect is above its null value"
+    if summary.versus:
+        return f"the gene's slope is more positive for {summary.outcome} than for {summary.versus}"
+    if summary.outcome_levels:
+        return f"higher expression goes with {summary.outcome} {summary.outcome_levels[1]}"
+    return f"higher expression goes with higher {outcome}"
+
+
+def answer(analysis: AnalysisResults) -> str:
+    """The result in one sentence."""
+    tested, hits = len(analysis.tested), len(analysis.hits)
+    if tested == 0:
+        return f"No group could be tested, out of {len(analysis.groups):,} listed."
+    rate = error_rate(analysis.summary)
+    if hits == 0:
+        subject = "The one group tested shows no" if tested == 1 else f"None of the {tested:,} groups tested shows"
+        return f"{subject} evidence of adding information of its own, at {rate}."
+    verb = "adds information of its own" if hits == 1 else "add information of their own"
+    return f"{hits:,} of {counted(tested, 'group')} tested {verb}, at {rate}."
+
+
+def elaboration(analysis: AnalysisResults) -> list[str]:
+    """What a reader needs next: how the hits overlap, and what the marginal test saw."""
+    hits, findings = len(analysis.hits), len(analysis.findings)
+    sentences = []
+    if findings < hits:
+        sentences.append(
+            f"Hits that rest on the same genes are shown together, as {counted(findings, 'finding')}."
+        )
+    if len(analysis.tested):
+        sentences.append(_marginal_sentence(analysis))
+    return [sentence for sentence in sentences if sentence]
+
+
+def _marginal_sentence(analysis: AnalysisResults) -> str:
+    summary, number = analysis.summary, len(analysis.associated)
+    if number == 0 and len(analysis.hits):
+        return ""
+    if number == 0:
+        return "No group passes the easier test that ignores the other genes, either."
+    groups = counted(number, "more group" if len(analysis.hits) else "group")
+    if summary.arms:
+        verb = f"{'differs' if number == 1 else 'differ'} between the arms"
+    else:
+        verb = f"{'is' if number == 1 else 'are'} associated with the outcome"
+    return (
+        f"{groups} {verb} when the other genes are ignored, "
+        "but other genes may carry the same information."
+    )
+
+
+def headlines(folder: Path | str) -> list[str]:
+    """For the terminal: each analysis's answer, with its strongest group."""
+    lines = []
+    for name, analysis in Results(folder).analyses.items():
+        line = f"{name}: {answer(analysis)}"
+        if len(analysis.tested):
+            best = analysis.tested.iloc[0]
+            label = "Strongest" if len(analysis.hits) else "Closest"
+            if len(analysis.hits):
+                best = analysis.hits.iloc[0]
+            line += f" {label}: {best['group']} (q = {probability(best['q_value'])})."
+        lines.append(line)
+    return lines

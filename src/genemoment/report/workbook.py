@@ -1,0 +1,124 @@
+"""results.xlsx: the result tables for people who work in a spreadsheet."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from genemoment.report import wording
+from genemoment.report.columns import MEANINGS
+from genemoment.report.methods import methods_paragraph
+from genemoment.report.omissions import left_out
+from genemoment.report.results import Results
+
+MAX_ROWS = 1_048_575
+"""Excel's limit, less the header. A longer table continues on further sheets."""
+_MAX_CHARACTERS = 32_767
+_CUT = " [cut at Excel's limit for a cell]"
+_WIDEST = 70
+
+
+def write_workbook(path: Path, results: Results, calibration: pd.DataFrame | None) -> None:
+    try:
+        with xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True}) as book:
+            for title, table in _tables(results, calibration):
+                for part, start in enumerate(range(0, max(len(table), 1), MAX_ROWS), start=1):
+                    name = title if part == 1 else f"{title} (part {part})"
+                    _write_sheet(book, name, table.iloc[start : start + MAX_ROWS])
+    except FileCreateError as error:
+        raise OSError(f"{path} cannot be written; is it open in Excel? {error}") from error
+
+
+def _tables(results: Results, calibration: pd.DataFrame | None) -> Iterator[tuple[str, pd.DataFrame]]:
+    analyses = results.analyses.items()
+    answers = [
+        (
+            name,
+            wording.question(one.summary),
+            " ".join([wording.answer(one), *wording.elaboration(one)]),
+            methods_paragraph(one),
+        )
+        for name, one in analyses
+    ]
+    yield "Summary", pd.DataFrame(answers, columns=["analysis", "question", "answer", "methods"])
+    yield "Groups", results.groups
+    yield "Findings", _findings_table(results)
+    yield "Genes", results.genes
+    if len(analyses) > 1:
+        yield "Comparison", results.comparison
+    if len(results.replicates):
+        yield "Replicates", results.replicates
+    if calibration is not None:
+        yield "Calibration", calibration
+    omitted = [
+        (name, entry.what, entry.count, entry.reason, ", ".join(entry.examples))
+        for name, one in analyses
+        for entry in left_out(one)
+    ]
+    yield "Left out", pd.DataFrame(omitted, columns=["analysis", "what", "count", "reason", "examples"])
+    yield "Columns", pd.DataFrame(MEANINGS.items(), columns=["column", "meaning"])
+
+
+def _findings_table(results: Results) -> pd.DataFrame:
+    rows = []
+    for name, analysis in results.analyses.items():
+        for number, finding in enumerate(analysis.findings, start=1):
+            signed = (f"{gene}({'+' if z > 0 else '-'})" for gene, z in finding.drivers.items())
+            drivers = ";".join(signed)
+            rows += [
+                (name, number, drivers, hit.collection, hit.group, hit.p_value, hit.q_value)
+                for hit in finding.groups
+            ]
+    columns = ["analysis", "finding", "drivers", "collection", "group", "p_value", "q_value"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
+    sheet = book.add_worksheet(name)
+    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#F0F4F8", "num_format": "@"})
+    wrap = name in ("Summary", "Left out", "Columns")
+    styles = [book.add_format(_column_style(str(title), table[title], wrap)) for title in table]
+    for column, title in enumerate(table):
+        sheet.set_column(column, column, _width(str(title), table[title]))
+        _write_text(sheet, 0, column, str(title), header)
+    for row, values in enumerate(table.itertuples(index=False, name=None), start=1):
+        for column, value in enumerate(values):
+            if isinstance(value, str):
+                _write_text(sheet, row, column, value, styles[column])
+            elif math.isfinite(value):
+                sheet.write_number(row, column, value, styles[column])
+            elif math.isinf(value):
+                _write_text(sheet, row, column, str(value), styles[column])
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+
+
+def _column_style(title: str, values: pd.Series, wrap: bool) -> dict[str, Any]:
+    if wrap:
+        return {"text_wrap": True, "valign": "top"}
+    if not pd.api.types.is_numeric_dtype(values):
+        # The text format keeps SEPT2 a name even after someone edits the cell.
+        return {"num_format": "@"}
+    if title.startswith(("p_", "q_")):
+        return {"num_format": "[<0.001]0.00E+00;0.0000"}
+    return {"num_format": "0.00"} if title in ("z", "top_z", "statistic") else {}
+
+
+def _width(title: str, values: pd.Series) -> int:
+    is_number = pd.api.types.is_numeric_dtype(values)
+    longest = 8 if is_number else max(map(len, values.head(1000)), default=0)
+    return min(max(longest, len(title) + 2) + 2, _WIDEST)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if len(text) > _MAX_CHARACTERS:
+        text = text[: _MAX_CHARACTERS - len(_CUT)] + _CUT
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would pass this through as its own markup for rich text.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    elif text:
+        sheet.write_string(row, column, text, style)
