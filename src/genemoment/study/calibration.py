@@ -1,0 +1,33 @@
+"""Size and power of the test on the user's own matrix and groups."""
+
+import zlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from genemoment.arrays import Positions
+from genemoment.study.scenarios import Cell, Simulator, cells
+from genemoment.study.trust import summarise, verdict
+
+if TYPE_CHECKING:
+    from genemoment.inference import GroupTester
+
+__all__ = ["calibrate_group", "summarise", "verdict"]
+
+
+def calibrate_group(
+    tester: "GroupTester", positions: Positions | Sequence[int], draws: int, seed: int
+) -> pd.DataFrame:
+    """The p-values of `draws` simulated outcomes for each cell, from one fit of the genes."""
+    group = np.sort(np.asarray(positions, dtype=np.intp))
+    names = sorted(str(tester.samples.gene_names[gene]) for gene in group)
+    rng = np.random.default_rng([seed, zlib.crc32("\n".join(names).encode())])
+    simulator = Simulator(tester.samples, group, rng)
+    plan = [cell for cell in cells(len(tester.samples.arms)) for _ in range(draws)]
+    outcomes = np.array([simulator.outcome(cell) for cell in plan])
+    table = pd.DataFrame(plan, columns=Cell._fields)
+    table["draw"] = np.arange(len(plan)) % draws
+    table[["p_value", "p_max", "p_sum"]] = tester.fit(group).p_values(outcomes)
+    return table

@@ -1,0 +1,139 @@
+"""Outcomes simulated on a cohort's own genes, for which the truth about one group is known."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from genemoment.arrays import Floats, Positions
+from genemoment.inference.arms import Samples
+
+NOISES = ("normal", "t3", "skewed", "binary")
+EFFECTS = (0.05, 0.1, 0.2, 0.4)
+"""The variance of the group's effect, as a share of that of the effect and the noise together."""
+
+_N_SPARSE = 5
+_N_NEIGHBOURS = 10
+_STRONG = 2.0
+_BINARY_SHARE = 0.35
+
+
+class Cell(NamedTuple):
+    """One way to simulate an outcome. The null hypothesis holds where `kind` is "null"."""
+
+    kind: str
+    scenario: str
+    noise: str
+    effect: float
+
+
+def cells(n_arms: int) -> list[Cell]:
+    nulls = ["noise_alone", "sparse", "dense", "neighbours"]
+    if n_arms == 2:
+        nulls = ["equal", "differ_outside", "neighbours", "shared_effect", "unequal_noise"]
+    return [Cell("null", scenario, noise, 0.0) for scenario in nulls for noise in NOISES] + [
+        Cell("power", scenario, "normal", effect)
+        for scenario in ("one_gene", "many_genes")
+        for effect in EFFECTS
+    ]
+
+
+class Simulator:
+    """Draws outcomes for one group. Signals and noise have a deviation of 1 unless stated."""
+
+    def __init__(self, samples: Samples, group: Positions, rng: np.random.Generator) -> None:
+        self._samples, self._rng = samples, rng
+        self._group = group[samples.gene_lengths[group] > 0]
+        self._outside = np.setdiff1d(np.flatnonzero(samples.gene_lengths), group)
+        sizes = [len(arm.members) for arm in samples.arms]
+        self._arm = np.repeat(np.arange(len(sizes)), sizes)
+
+    def outcome(self, cell: Cell) -> Floats:
+        """One value for each sample of the analysis."""
+        signal = self._alternative(cell) if cell.kind == "power" else self._null(cell.scenario)
+        spread = np.ones(len(signal))
+        if cell.scenario == "unequal_noise":
+            spread[self._in_one_arm()] = _STRONG
+        if cell.noise == "binary":
+            values = self._two_levels(signal, spread)
+        else:
+            values = signal + spread * noise(cell.noise, len(signal), self._rng)
+        return np.nan_to_num(self._samples.in_given_order(values))
+
+    def _null(self, scenario: str) -> Floats:
+        if scenario == "noise_alone":
+            return np.zeros(len(self._arm))
+        if scenario == "shared_effect":
+            return _STRONG * self._any_of(self._one_gene, self._many_genes)
+        if scenario == "differ_outside":
+            first, second = (self._any_of(self._sparse, self._dense) for _ in range(2))
+            return np.where(self._arm == 0, first, second)
+        if scenario == "neighbours":
+            return self._neighbours() * self._in_one_arm()
+        if scenario in ("equal", "unequal_noise"):
+            return self._any_of(self._sparse, self._dense)
+        return self._sparse() if scenario == "sparse" else self._dense()
+
+    def _alternative(self, cell: Cell) -> Floats:
+        effect = self._one_gene() if cell.scenario == "one_gene" else self._many_genes()
+        # With two arms the effects are opposite, so that they differ by twice this.
+        effect *= np.sqrt(cell.effect / (1 - cell.effect)) * np.where(self._in_one_arm(), 1, -1)
+        return effect + self._any_of(self._sparse, self._dense)
+
+    def _two_levels(self, signal: Floats, spread: Floats) -> Floats:
+        if len(self._samples.arms) == 1:
+            latent = signal + self._rng.standard_normal(len(signal))
+            return (latent <= np.quantile(latent, _BINARY_SHARE)).astype(float)
+        # A threshold would give the arms unequal slopes, and the null would be false.
+        chance = np.where(spread > 1, 0.5, _BINARY_SHARE) + 0.12 * signal / (signal.std() or 1.0)
+        return (self._rng.random(len(signal)) < chance).astype(float)
+
+    def _sparse(self) -> Floats:
+        genes = self._rng.permutation(self._outside)[:_N_SPARSE]
+        return self._signal(genes, self._rng.choice([-1.0, 1.0], len(genes)))
+
+    def _dense(self) -> Floats:
+        weights = np.zeros(len(self._samples.gene_lengths))
+        weights[self._outside] = self._rng.standard_normal(len(self._outside))
+        return _unit(np.concatenate([weights @ arm.genes for arm in self._samples.arms]))
+
+    def _neighbours(self) -> Floats:
+        genes, signs = self._closest
+        count = self._rng.integers(1, _N_NEIGHBOURS + 1)
+        return self._signal(genes[:count], signs[:count])
+
+    def _one_gene(self) -> Floats:
+        return self._signal(self._rng.permutation(self._group)[:1], np.ones(1))
+
+    def _many_genes(self) -> Floats:
+        return self._signal(self._group, self._rng.choice([-1.0, 1.0], len(self._group)))
+
+    @cached_property
+    def _closest(self) -> tuple[Positions, Floats]:
+        """The outside genes that correlate most with a gene of the group, and the signs."""
+        correlations = self._samples.correlations(self._group)[:, self._outside]
+        nearest = np.abs(correlations).argmax(axis=0)
+        closest = correlations[nearest, np.arange(len(self._outside))]
+        order = np.argsort(-np.abs(closest), kind="stable")[:_N_NEIGHBOURS]
+        return self._outside[order], np.sign(closest[order])
+
+    def _signal(self, genes: Positions, weights: Floats) -> Floats:
+        return _unit(weights @ self._samples.stacked(genes))
+
+    def _any_of(self, *signals: Callable[[], Floats]) -> Floats:
+        return signals[self._rng.integers(len(signals))]()
+
+    def _in_one_arm(self) -> np.ndarray:
+        return self._arm == self._rng.integers(len(self._samples.arms))
+
+
+def noise(law: str, size: int, rng: np.random.Generator) -> Floats:
+    """With mean 0 and variance 1."""
+    if law == "t3":
+        return rng.standard_t(3, size) / np.sqrt(3)
+    return rng.exponential(size=size) - 1 if law == "skewed" else rng.standard_normal(size)
+
+
+def _unit(signal: Floats) -> Floats:
+    return signal / (signal.std() or 1.0)
