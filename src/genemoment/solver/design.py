@@ -8,6 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from genemoment.arrays import Floats, Positions
+from genemoment.solver.products import inner_products
+
+_MOST_STORED = 2**24
+"""Entries of the largest W that is written out, in single precision."""
 
 
 class Block:
@@ -39,7 +43,8 @@ class _Panel(NamedTuple):
     def without_factors(self, vectors: np.ndarray) -> np.ndarray:
         if not self.factors.size:
             return vectors
-        return vectors - (vectors @ self.factors) @ self.factors.T
+        explained = (vectors @ self.factors) @ self.factors.T
+        return np.subtract(vectors, explained, out=explained)
 
     def gather(self, positions: Positions) -> np.ndarray:
         genes = self.without_factors(self.genes.take(positions, axis=0))
@@ -48,12 +53,7 @@ class _Panel(NamedTuple):
 
     def correlate(self, vectors: np.ndarray, out: np.ndarray) -> None:
         vectors = self.without_factors(vectors[:, self.rows])
-        # BLAS repacks a large matrix before it multiplies, which a few vectors do not repay.
-        sliced = 1 < len(vectors) <= 16 and self.genes.size > 2**20
-        step = 64 if sliced else max(len(self.genes), 1)
-        for start in range(0, len(self.genes), step):
-            np.matmul(vectors, self.genes[start : start + step].T, out=out[:, start : start + step])
-        out *= self.scales
+        np.multiply(inner_products(vectors, self.genes), self.scales, out=out)
 
 
 class Design:
@@ -74,6 +74,7 @@ class Design:
         self.precision: type[np.floating] = np.float64
         self._blocks: list[Block] = []
         self._panels: list[_Panel] = []
+        self._stored: np.ndarray | None = None
         bases = [np.empty((0, 0))] * len(blocks) if factors is None else factors
         for block, scale, basis in zip(blocks, scales, bases, strict=True):
             self._append(block, scale, basis, first_row=self.n_rows)
@@ -92,6 +93,8 @@ class Design:
     def columns(self, positions: Positions) -> Floats:
         """The chosen columns of W, one a row."""
         positions = np.asarray(positions, dtype=np.intp)
+        if self._stored is not None:
+            return self._stored.take(positions, axis=0)
         if len(self._panels) == 1:
             return self._panels[0].gather(positions)
         out = np.zeros((len(positions), self.n_rows), self.precision)
@@ -122,9 +125,26 @@ class Design:
         other._panels = [p._replace(scales=p.scales / self.typical_length) for p in self._panels]
         return other
 
+    def rounded(self, n_targets: int) -> "Design":
+        """`normalised` in single precision, written out if that many fits will repay it."""
+        plain = len(self._panels) == 1 and not self._panels[0].factors.size
+        # A fit gathers about as many columns as there are rows.
+        repays = not plain and n_targets * self.n_rows > 2 * self.n_columns
+        fits = self.n_rows * self.n_columns <= _MOST_STORED
+        return self._written_out if repays and fits else self._implicit
+
     @cached_property
-    def rounded(self) -> "Design":
-        """`normalised` in single precision."""
+    def _written_out(self) -> "Design":
+        other = copy.copy(self._implicit)
+        other._stored = np.zeros((self.n_columns, self.n_rows), np.float32)
+        for panel in other._panels:
+            for start in range(0, len(panel.genes), 256):
+                chunk = np.arange(start, min(start + 256, len(panel.genes)))
+                other._stored[chunk + panel.columns.start, panel.rows] = panel.gather(chunk)
+        return other
+
+    @cached_property
+    def _implicit(self) -> "Design":
         other = copy.copy(self)
         other.precision = np.float32
         other._panels = [

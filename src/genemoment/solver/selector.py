@@ -55,7 +55,12 @@ def fit_many(
     fallback = Fallback(design.normalised, rho0)
     size = _batch_size(design, len(targets))
     batches = (slice(start, start + size) for start in range(0, len(targets), size))
-    return [fit for at in batches for fit in _fit_batch(design, targets[at], bounds[at], fallback)]
+    rough = design.rounded(len(targets))
+    return [
+        fit
+        for at in batches
+        for fit in _fit_batch(design, rough, targets[at], bounds[at], fallback)
+    ]
 
 
 def _batch_size(design: Design, n_targets: int) -> int:
@@ -65,13 +70,16 @@ def _batch_size(design: Design, n_targets: int) -> int:
     return math.ceil(n_targets / math.ceil(n_targets / most)) if n_targets else 1
 
 
-def _fit_batch(design: Design, targets: Floats, bounds: Floats, fallback: Fallback) -> list[MdsFit]:
+def _fit_batch(
+    design: Design, rough: Design, targets: Floats, bounds: Floats, fallback: Fallback
+) -> list[MdsFit]:
     """Every feasible t is feasible for the plain selector at rho = 1, so that is tried first."""
     # The programme scales with v. In these units the bound is one, unless it is next to nothing.
     usable = bounds > _LEAST_BOUND
     units = np.hypot.reduce(targets, axis=1) * np.where(usable, bounds, 1.0)
     scaled = targets / np.where(units > 0, units, 1.0)[:, None]
-    plain = dict(zip(usable.nonzero()[0], solve_plain(design, scaled[usable]), strict=True))
+    solutions = solve_plain(rough, design.normalised, scaled[usable])
+    plain = dict(zip(usable.nonzero()[0], solutions, strict=True))
     fits = []
     for i, target in enumerate(scaled):
         solution = plain.get(i)

@@ -42,12 +42,7 @@ class Tableau:
 
     def probes(self) -> tuple[Floats, Floats]:
         """The residual and the dual direction, as exact as the tableau is."""
-        weights = np.zeros((2, len(self.genes)), self.design.precision)
-        for weight, state in zip(weights, (self.x, self.y), strict=True):
-            signed = state[SIGN].nonzero()[0]
-            weight[_slots(state)[signed]] = -state[VALUE, signed]
-        fitted, direction = weights @ self.vectors
-        return self.target + fitted, direction
+        return self.target - self._combined(self.x), -self._combined(self.y)
 
     def solution(self, exact: Design) -> Solution:
         """The present vertex, solved afresh, so that it owes nothing to the path that led here."""
@@ -99,13 +94,14 @@ class Tableau:
         old = self.table[:, :width]
         self.table = self._zeros(height + len(rows), width + len(columns))
         self.table[:height, :width] = old
-        through_basis = _pick(of_rows, self.x, signed=True).T @ old
-        self.table[height:, :width] = -_pick(of_rows, self.y, signed=False).T - through_basis
+        active = self.x[SIGN].nonzero()[0]
+        through_basis = of_rows[_slots(self.x)[active]].T @ old[active]
+        self.table[height:, :width] = -_unsigned(of_rows, self.y).T - through_basis
         self.x = np.concatenate([self.x, _states(check[0, rows], first)], axis=1)
 
-        through_basis = self.table[:, :width] @ _pick(of_columns, self.y, signed=True)
-        direct = _pick(of_columns, self.x, signed=False)
-        self.table[:, width : width + len(columns)] = through_basis - direct
+        tight = self.y[SIGN].nonzero()[0]
+        through_basis = self.table.take(tight, axis=1) @ of_columns[_slots(self.y)[tight]]
+        self.table[:, width : width + len(columns)] = through_basis - _unsigned(of_columns, self.x)
         self.y = np.concatenate([self.y, _states(-check[1, columns], first + len(rows))], axis=1)
 
     def _narrow(self, size: int) -> None:
@@ -120,6 +116,11 @@ class Tableau:
         self.genes, self.vectors = self.genes[kept], self.vectors[kept]
         for state in (self.x, self.y):
             state[SLOT] = kept.searchsorted(_slots(state))
+
+    def _combined(self, state: Floats) -> Floats:
+        signed = state[SIGN].nonzero()[0]
+        weights = state[VALUE].take(signed).astype(self.design.precision)
+        return weights @ self.vectors.take(_slots(state).take(signed), axis=0)
 
     def _basis(self, state: Floats) -> tuple[Positions, Floats]:
         signed = state[SIGN].nonzero()[0]
@@ -150,8 +151,8 @@ def _slots(state: Floats) -> Positions:
     return state[SLOT].astype(np.intp)
 
 
-def _pick(gram: Table, state: Floats, signed: bool) -> Table:
-    """The rows of `gram` for the states that have a sign, or have none; zeros for the rest."""
+def _unsigned(gram: Table, state: Floats) -> Table:
+    """The rows of `gram` for the states that have no sign; zeros for the rest."""
     picked = gram[_slots(state)]
-    picked[(state[SIGN] != 0) != signed] = 0
+    picked[state[SIGN] != 0] = 0
     return picked

@@ -17,15 +17,14 @@ _SEARCH_ROUNDS = 100
 _CERTIFY_ROUNDS = 10
 
 
-def solve_plain(design: Design, targets: Floats) -> list[Solution | None]:
-    """Certified solutions on `design.normalised`, or None where there is no certificate."""
+def solve_plain(rough: Design, exact: Design, targets: Floats) -> list[Solution | None]:
+    """Solutions found on `rough` and certified on `exact`; None where there is no certificate."""
     # Overflow and singular bases end as failed certificates.
     with np.errstate(all="ignore"):
-        guesses = guess_bases(design.rounded, targets)
-        solutions = _solve(design.rounded, design.normalised, targets, guesses)
+        guesses = guess_bases(rough, targets)
+        solutions = _solve(rough, exact, targets, guesses)
         for i in [i for i, solution in enumerate(solutions) if solution is None]:
             # Nearly collinear genes, or genes of very unlike scales, need double precision.
-            exact = design.normalised
             solutions[i] = _solve(exact, exact, targets[i : i + 1], guesses[i : i + 1])[0]
     return solutions
 
