@@ -48,13 +48,19 @@ def merge_folders(
     sets = [Replicates(" + ".join(names), names, at_least, distinct_samples) for names in chosen]
     if replicates is None:
         sets = _with_declared(sets, renaming)
-        _refuse_or_advise(sets, summaries)
+    _refuse_or_advise(sets, summaries)
     out.mkdir(parents=True, exist_ok=True)
     # Built aside, so that a refusal or an interruption leaves an earlier merge as it was.
     with TemporaryDirectory(dir=out, prefix=".merge") as scratch:
         _write_merged(Path(scratch), renaming, summaries, sets)
         _move_into(Path(scratch), out)
-    return [*headlines(out), f"Report: {out / 'report.html'}"]
+    advice = []
+    if replicates is None and not sets:
+        advice.append(
+            "Nothing was combined: no two folders share an outcome and a design. If analyses do "
+            "ask one question, name them with --replicates."
+        )
+    return [*headlines(out), *advice, f"Report: {out / 'report.html'}"]
 
 
 def _check_folders(sources: list[Results], out: Path) -> None:
@@ -137,7 +143,9 @@ def _write_merged(
 ) -> None:
     def stacked(table: str) -> pd.DataFrame:
         parts = [
-            getattr(source, table).assign(analysis=lambda rows, new=names: rows["analysis"].map(new))
+            getattr(source, table).assign(
+                analysis=lambda rows, new=names: rows["analysis"].map(new)
+            )
             for source, names in renaming.items()
         ]
         return pd.concat([part for part in parts if len(part)] or parts).convert_dtypes()

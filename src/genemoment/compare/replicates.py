@@ -60,7 +60,9 @@ def refuse_shared_samples(replicates: Replicates, summaries: Iterable[AnalysisSu
             raise replicates.refusal(
                 f"{pair} share {_examples(same_values)}, so their evidence is not independent"
             )
-        same_ids = _shared(first, map(_individual, first.sample_ids), map(_individual, second.sample_ids))
+        same_ids = _shared(
+            first, map(_individual, first.sample_ids), map(_individual, second.sample_ids)
+        )
         if same_ids and not replicates.distinct_samples:
             raise replicates.refusal(
                 f"{pair} share {_examples(same_ids)}, going by their ids, so their evidence is "

@@ -47,7 +47,7 @@ def calibration_plot(draws: pd.DataFrame) -> Figure:
     rows = max(1, -(-len(analyses) // columns))
     figure = Figure(figsize=(drawing.SIZE[0] * columns, drawing.SIZE[1] * rows))
     for place, (name, nulls) in enumerate(analyses, start=1):
-        axes = figure.add_subplot(rows, columns, place)
+        axes = figure.add_subplot(rows, columns, place, **drawing.QQ_LABELS)
         axes.set_title(f"{drawing.shorten(str(name), 36)}: {len(nulls):,} simulated null tests")
         _draw_nulls(axes, nulls)
     return figure
@@ -60,5 +60,4 @@ def _draw_nulls(axes: Axes, nulls: pd.DataFrame) -> None:
     for column, label, style in _SERIES:
         expected, observed = drawing.qq_coordinates(nulls[column])
         drawing.scatter(axes, expected[shown], observed[shown], label=label, **style)
-    axes.set(xlabel="Expected by chance, −log10 p", ylabel="Observed, −log10 p")
     axes.legend(loc="upper left", markerscale=1.6)

@@ -1,8 +1,8 @@
 """The columns and statuses of the result tables, as they are explained to readers."""
 
 TEXT_COLUMNS = frozenset(
-    "analysis collection group status evidence top_gene warnings gene twin points "
-    "replicates drivers scenario noise kind".split()
+    {"analysis", "collection", "group", "status", "evidence", "top_gene", "warnings"}
+    | {"gene", "twin", "points", "replicates", "drivers", "scenario", "noise", "kind"}
 )
 
 MEANINGS = {
@@ -14,7 +14,7 @@ MEANINGS = {
     "n_genes": "Genes of the group that are in the data and usable.",
     "n_samples": "Samples used.",
     "statistic": "The test statistic; for the default method, the largest score in size.",
-    "p_value": "For a group, the test given all other genes. For a gene, adjusted within its group.",
+    "p_value": "The test given all other genes. For a gene, it is adjusted within the group.",
     "q_value": "The p-value corrected for the number of groups in its analysis and collection.",
     "p_max": "The test that looks for one strong gene.",
     "p_sum": "The test that looks for many small effects.",
@@ -41,15 +41,28 @@ MEANINGS = {
     "q_replicability": "The replicability p-value corrected for the number of groups.",
     "n_drivers": "Driver genes that were measured in two replicates or more.",
     "sign_agreement": "The share of those drivers that have one sign in every replicate.",
+    "kind": "null: outcomes simulated without an effect of the group. power: with one.",
+    "scenario": "How the genes drive the simulated outcome.",
+    "noise": "The law of the simulated noise.",
+    "effect": "The share that the group explains of what the other genes leave.",
+    "level": "The threshold on the p-value.",
+    "draws": "Simulated tests.",
+    "rate": "The share of the simulated tests whose p-value reached the level.",
+    "standard_error": "The standard error of that rate.",
 }
 
 STATUSES = {
-    "no_genes": "none of its genes is in the data",
-    "too_small": "fewer than {min_size} of its genes are in the data",
-    "too_large": "more than {max_size} of its genes are in the data",
+    "no_genes": "have no gene in the data",
+    "too_small": "have fewer than {min_size} genes in the data",
+    "too_large": "have more than {max_size} genes in the data",
+    "collinear": "are reproduced exactly by the other genes",
+    "outcome_explained": "leave an outcome that the other genes or the null values explain exactly",
+    "solver_infeasible": "need a regression that has no solution",
+    "solver_failed": "need a regression that the solver could not prove optimal",
 }
+"""Each continues "Groups that ...", as the reasons in the record of the inputs do."""
 
 
 def status_reason(status: str, min_size: int, max_size: int) -> str:
-    reason = STATUSES.get(status)
-    return reason.format(min_size=min_size, max_size=max_size) if reason else status
+    reason = STATUSES.get(status, "have the status {status}")
+    return reason.format(status=status, min_size=min_size, max_size=max_size)

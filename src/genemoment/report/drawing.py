@@ -21,6 +21,8 @@ from genemoment.arrays import Floats
 OWN, SHARED, NEUTRAL, INK = "#D55E00", "#0072B2", "#98A2AD", "#1F2933"
 ARMS = ({"color": "#332288", "marker": "o"}, {"color": "#E69F00", "marker": "^"})
 GUIDE: dict[str, Any] = {"color": "#52606D", "linewidth": 0.8, "linestyle": (0, (4, 3))}
+LOG_P = "\N{MINUS SIGN}log10 p"
+QQ_LABELS = {"xlabel": f"Expected by chance, {LOG_P}", "ylabel": f"Observed, {LOG_P}"}
 SIZE = (5.6, 3.7)
 _MAX_VECTOR_POINTS = 1500
 
@@ -93,9 +95,9 @@ class Gallery:
         return stem
 
 
-def new_axes(x_label: str, y_label: str) -> tuple[Figure, Axes]:
+def new_axes(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
     figure = Figure(figsize=SIZE)
-    return figure, figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    return figure, figure.add_subplot(xlabel=xlabel, ylabel=ylabel)
 
 
 def scatter(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> Any:
@@ -110,7 +112,7 @@ def minus_log(p_values: ArrayLike) -> Floats:
 
 
 def qq_coordinates(p_values: ArrayLike) -> tuple[Floats, Floats]:
-    """Expected and observed −log10 p, smallest p first."""
+    """Expected and observed -log10 p, smallest p first."""
     observed = np.sort(minus_log(p_values))[::-1]
     return minus_log(np.arange(1, observed.size + 1) / (observed.size + 1)), observed
 

@@ -1,5 +1,7 @@
 """The figures of one analysis."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,18 +9,23 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from genemoment.report import drawing
-from genemoment.report.drawing import minus_log, new_axes, scatter, shorten
+from genemoment.report.drawing import LOG_P, minus_log, new_axes, scatter, shorten
 from genemoment.report.results import AnalysisResults
 from genemoment.report.store import AnalysisSummary
 from genemoment.report.wording import outcome_name
 
-_OWN = {"color": drawing.OWN, "marker": "D", "label": "Own information"}
-_SHARED = {"color": drawing.SHARED, "marker": "o", "label": "Associated only"}
-_NEITHER = {"color": drawing.NEUTRAL, "marker": "o", "label": "No evidence", "s": 10}
+_OWN: dict[str, Any] = {"color": drawing.OWN, "marker": "D", "label": "Own information"}
+_SHARED: dict[str, Any] = {"color": drawing.SHARED, "marker": "o", "label": "Associated only"}
+_NEITHER: dict[str, Any] = {
+    "color": drawing.NEUTRAL,
+    "marker": "o",
+    "label": "No evidence",
+    "s": 10,
+}
 
 
 def qq_plot(analysis: AnalysisResults) -> Figure:
-    figure, axes = new_axes("Expected by chance, −log10 p", "Observed, −log10 p")
+    figure, axes = new_axes(**drawing.QQ_LABELS)
     expected, observed = drawing.qq_coordinates(analysis.tested["p_value"])
     is_hit = analysis.tested.index.isin(analysis.hits.index)
     drawing.draw_chance(axes, observed.size)
@@ -42,15 +49,17 @@ def histogram(analysis: AnalysisResults) -> Figure:
 
 
 def evidence_plot(analysis: AnalysisResults) -> Figure:
-    figure, axes = new_axes("Other genes ignored, −log10 p", "Given all other genes, −log10 p")
+    figure, axes = new_axes(f"Other genes ignored, {LOG_P}", f"Given all other genes, {LOG_P}")
     neither = analysis.tested.drop([*analysis.hits.index, *analysis.associated.index])
     for rows, style in [(neither, _NEITHER), (analysis.associated, _SHARED), (analysis.hits, _OWN)]:
         if len(rows):
             scatter(axes, minus_log(rows["p_marginal"]), minus_log(rows["p_value"]), **style)
     # Room for at least p = 0.001, so that the noise of a run without hits does not look large.
-    for column, set_limits in [("p_marginal", axes.set_xlim), ("p_value", axes.set_ylim)]:
-        reach = 1.1 * np.nanmax([3, *minus_log(analysis.tested[column])])
-        set_limits(-0.03 * reach, reach)
+    x_reach, y_reach = (
+        1.1 * np.nanmax([3, *minus_log(analysis.tested[name])])
+        for name in ("p_marginal", "p_value")
+    )
+    axes.set(xlim=(-0.03 * x_reach, x_reach), ylim=(-0.03 * y_reach, y_reach))
     leaders = [finding.groups[0].Index for finding in analysis.findings]
     _name_points(axes, analysis.tested.loc[[*leaders[:4], *analysis.associated.index[:1]]])
     _legend_above(axes)

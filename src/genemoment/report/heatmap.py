@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from genemoment.report.drawing import INK, minus_log, shorten
+from genemoment.report.drawing import INK, LOG_P, minus_log, shorten
 from genemoment.report.store import AnalysisSummary
 
 ROWS = 25
@@ -23,17 +23,24 @@ def heat_map(comparison: pd.DataFrame, summaries: list[AnalysisSummary]) -> Figu
     axes = figure.add_subplot(xlabel="Analysis", ylabel="Gene group", facecolor="#CBD2D9")
     strength = minus_log(p)
     cells = axes.pcolormesh(
-        strength, cmap=colormaps["Oranges"], vmin=0, vmax=_DARKEST, edgecolors="white", linewidth=0.5
+        strength,
+        cmap=colormaps["Oranges"],
+        vmin=0,
+        vmax=_DARKEST,
+        edgecolors="white",
+        linewidth=0.5,
     )
     rows, columns = np.nonzero(q <= [one.fdr for one in summaries])
     axes.scatter(columns + 0.5, rows + 0.5, marker="D", s=22, color="white", edgecolors=INK)
     names = [shorten(one.name, 30) for one in summaries]
-    axes.set_xticks(np.arange(len(names)) + 0.5, names, rotation=30, ha="right", rotation_mode="anchor")
+    axes.set_xticks(
+        np.arange(len(names)) + 0.5, names, rotation=30, ha="right", rotation_mode="anchor"
+    )
     axes.set_yticks(np.arange(len(top)) + 0.5, _row_labels(top), fontsize=9)
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    figure.colorbar(cells, label="−log10 p", extend="max", shrink=0.6)
+    figure.colorbar(cells, label=LOG_P, extend="max", shrink=0.6)
     return figure
 
 

@@ -22,7 +22,7 @@ def left_out(analysis: AnalysisResults) -> list[Omission]:
     """Samples, genes and rows dropped from the inputs, then the groups that were not tested."""
     summary = analysis.summary
     omissions = [
-        Omission(entry["what"], entry["count"], entry["reason"], list(map(str, entry["examples"])))
+        Omission(entry["what"], entry["count"], entry["reason"], entry["examples"][:_EXAMPLES])
         for entry in summary.recorded("left_out")
     ]
     constant = summary.facts("cohort").get("n_genes", 0) - summary.n_genes

@@ -16,7 +16,7 @@ from genemoment.report.calibration import Calibration, calibration_plot
 from genemoment.report.columns import MEANINGS
 from genemoment.report.drawing import Gallery
 from genemoment.report.findings import DRIVER_LEVEL
-from genemoment.report.methods import methods_paragraph
+from genemoment.report.methods import methods_paragraph, replicates_paragraph
 from genemoment.report.results import AnalysisResults, Results
 
 
@@ -82,14 +82,15 @@ def _comparison(results: Results, gallery: Gallery) -> dict[str, Any]:
 
 
 def _replicates(results: Results, name: str) -> dict[str, Any]:
-    rows = results.replicates[results.replicates["replicates"] == name]
+    rows = results.replicates_of(name)
     members = results.declared_replicates[name]["analyses"]
     first = results.analyses[members[0]].summary
     return {
         "name": name,
         "analyses": members,
-        "first": first,
-        "rows": rows,
+        "answer": wording.replicates_answer(results, name),
+        "replicated": (rows["q_replicability"] <= first.fdr).any(),
+        "methods": replicates_paragraph(len(members), rows["at_least"].iloc[0], first),
         "data": payload.table_data(rows.drop(columns=["replicates", "at_least"])),
     }
 
@@ -104,7 +105,10 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals.update(
-        wording=wording, omissions=omissions, methods_paragraph=methods_paragraph, static=_static
+        wording=wording,
+        omissions=omissions,
+        methods_paragraph=methods_paragraph,
+        static=_static,
     )
     environment.filters.update(
         counted=wording.counted,

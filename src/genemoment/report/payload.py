@@ -34,7 +34,9 @@ def genes_per_group(results: Results) -> int:
     return limit
 
 
-def analysis_data(analysis: AnalysisResults, plots: pd.DataFrame, gene_limit: int) -> dict[str, Any]:
+def analysis_data(
+    analysis: AnalysisResults, plots: pd.DataFrame, gene_limit: int
+) -> dict[str, Any]:
     summary, groups = analysis.summary, analysis.groups
     own_plots = plots.loc[plots["analysis"] == summary.name, [*GROUP_NAME, "points"]]
     return {
@@ -76,7 +78,11 @@ def _rounded(value: float, digits: int) -> float | None:
 
 def _evidence(analysis: AnalysisResults) -> pd.Series:
     evidence = pd.Series(UNTESTED, index=analysis.groups.index)
-    for rows, code in [(analysis.tested, NEITHER), (analysis.associated, SHARED), (analysis.hits, OWN)]:
+    for rows, code in [
+        (analysis.tested, NEITHER),
+        (analysis.associated, SHARED),
+        (analysis.hits, OWN),
+    ]:
         evidence[rows.index] = code
     return evidence
 

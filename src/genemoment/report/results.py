@@ -127,6 +127,9 @@ class Results:
     def replicates(self) -> pd.DataFrame:
         return read_table(self.path(REPLICATES))
 
+    def replicates_of(self, name: str) -> pd.DataFrame:
+        return self.replicates[self.replicates["replicates"] == name]
+
     @property
     def declared_replicates(self) -> dict[str, dict[str, Any]]:
         return dict(self.run.get("settings", {}).get("replicates") or {})

@@ -25,7 +25,9 @@ def error_rate(summary: AnalysisSummary) -> str:
 
 
 def outcome_name(summary: AnalysisSummary) -> str:
-    name = summary.outcome if summary.versus is None else f"{summary.outcome} − {summary.versus}"
+    name = (
+        summary.outcome if summary.versus is None else f"{summary.outcome} minus {summary.versus}"
+    )
     if summary.outcome_levels:
         return f"{name} ({summary.outcome_levels[1]} versus {summary.outcome_levels[0]})"
     return name
@@ -82,11 +84,34 @@ def answer(analysis: AnalysisResults) -> str:
     if tested == 0:
         return f"No group could be tested, out of {len(analysis.groups):,} listed."
     rate = error_rate(analysis.summary)
+    if analysis.tested["collection"].nunique() > 1:
+        rate += " in each collection"
     if hits == 0:
-        subject = "The one group tested shows no" if tested == 1 else f"None of the {tested:,} groups tested shows"
-        return f"{subject} evidence of adding information of its own, at {rate}."
-    verb = "adds information of its own" if hits == 1 else "add information of their own"
-    return f"{hits:,} of {counted(tested, 'group')} tested {verb}, at {rate}."
+        subject = f"None of the {tested:,} groups tested shows"
+        if tested == 1:
+            subject = "The one group tested shows no"
+        return f"{subject} evidence of {_claim(analysis.summary)}, at {rate}."
+    return (
+        f"{hits:,} of {counted(tested, 'group')} tested {_hit(analysis.summary, hits)}, at {rate}."
+    )
+
+
+def _claim(summary: AnalysisSummary) -> str:
+    if summary.arms or summary.versus or summary.null:
+        return f"effects that differ {_contrast(summary)}"
+    return "adding information of its own"
+
+
+def _hit(summary: AnalysisSummary, number: int) -> str:
+    if summary.arms or summary.versus or summary.null:
+        return f"{'has' if number == 1 else 'have'} {_claim(summary)}"
+    return "adds information of its own" if number == 1 else "add information of their own"
+
+
+def _contrast(summary: AnalysisSummary) -> str:
+    if summary.arms:
+        return "between {} and {}".format(*summary.arms)
+    return "from the null values" if summary.null else "between the two outcomes"
 
 
 def elaboration(analysis: AnalysisResults) -> list[str]:
@@ -94,9 +119,8 @@ def elaboration(analysis: AnalysisResults) -> list[str]:
     hits, findings = len(analysis.hits), len(analysis.findings)
     sentences = []
     if findings < hits:
-        sentences.append(
-            f"Hits that rest on the same genes are shown together, as {counted(findings, 'finding')}."
-        )
+        together = counted(findings, "finding")
+        sentences.append(f"Hits that rest on the same genes are shown together, as {together}.")
     if len(analysis.tested):
         sentences.append(_marginal_sentence(analysis))
     return [sentence for sentence in sentences if sentence]
@@ -119,16 +143,36 @@ def _marginal_sentence(analysis: AnalysisResults) -> str:
     )
 
 
+def replicates_answer(results: Results, name: str) -> tuple[str, str]:
+    """What replicates, and what the weaker combined test finds."""
+    members = results.declared_replicates[name]["analyses"]
+    first, rows = results.analyses[members[0]].summary, results.replicates_of(name)
+    replicated = int((rows["q_replicability"] <= first.fdr).sum())
+    subject = counted(replicated, "group") if replicated else "No group"
+    at_least = rows["at_least"].iloc[0]
+    where = "both" if len(members) == 2 else f"at least {at_least} of the {len(members)}"
+    combined = counted(int((rows["q_combined"] <= first.fdr).sum()), "hit")
+    return (
+        f"{subject} {'replicate' if replicated > 1 else 'replicates'}, with evidence in {where} "
+        f"analyses, at {error_rate(first)}.",
+        f"Combining the evidence of {listed(members)} gives {combined}.",
+    )
+
+
 def headlines(folder: Path | str) -> list[str]:
-    """For the terminal: each analysis's answer, with its strongest group."""
-    lines = []
-    for name, analysis in Results(folder).analyses.items():
-        line = f"{name}: {answer(analysis)}"
-        if len(analysis.tested):
-            best = analysis.tested.iloc[0]
-            label = "Strongest" if len(analysis.hits) else "Closest"
-            if len(analysis.hits):
-                best = analysis.hits.iloc[0]
-            line += f" {label}: {best['group']} (q = {probability(best['q_value'])})."
-        lines.append(line)
-    return lines
+    """For the terminal: the answer of each analysis, and of each set of replicates."""
+    results = Results(folder)
+    lines = [f"{name}: {answer(one)}{_leader(one)}" for name, one in results.analyses.items()]
+    return lines + [
+        f"{name}: {' '.join(replicates_answer(results, name))}"
+        for name in results.declared_replicates
+    ]
+
+
+def _leader(analysis: AnalysisResults) -> str:
+    if analysis.tested.empty:
+        return ""
+    label, rows = (
+        ("Strongest", analysis.hits) if len(analysis.hits) else ("Closest", analysis.tested)
+    )
+    return f" {label}: {rows['group'].iloc[0]} (q = {probability(rows['q_value'].iloc[0])})."

@@ -33,7 +33,9 @@ def write_workbook(path: Path, results: Results, calibration: pd.DataFrame | Non
         raise OSError(f"{path} cannot be written; is it open in Excel? {error}") from error
 
 
-def _tables(results: Results, calibration: pd.DataFrame | None) -> Iterator[tuple[str, pd.DataFrame]]:
+def _tables(
+    results: Results, calibration: pd.DataFrame | None
+) -> Iterator[tuple[str, pd.DataFrame]]:
     analyses = results.analyses.items()
     answers = [
         (
@@ -59,7 +61,10 @@ def _tables(results: Results, calibration: pd.DataFrame | None) -> Iterator[tupl
         for name, one in analyses
         for entry in left_out(one)
     ]
-    yield "Left out", pd.DataFrame(omitted, columns=["analysis", "what", "count", "reason", "examples"])
+    yield (
+        "Left out",
+        pd.DataFrame(omitted, columns=["analysis", "what", "count", "reason", "examples"]),
+    )
     yield "Columns", pd.DataFrame(MEANINGS.items(), columns=["column", "meaning"])
 
 

@@ -22,7 +22,7 @@ function groupCard(data, row) {
     note(`${group.collection} · ${thousands(group.n_genes)} of ${thousands(group.n_listed)} listed genes in the data`),
     element("p", {}, evidenceMark(group.evidence, "sentence")),
   ];
-  if (group.status !== "ok") return [...heading, element("p", {}, `Reason: ${data.reasons[group.status]}.`)];
+  if (group.status !== "ok") return [...heading, element("p", {}, `Groups that ${data.reasons[group.status]} get no p-value.`)];
   return [
     ...heading,
     note(`p = ${probability(group.p_value)} (one strong gene: ${probability(group.p_max)}; ` +

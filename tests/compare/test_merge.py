@@ -1,0 +1,87 @@
+import pandas as pd
+import pytest
+
+from genemoment.compare import merge, merge_folders
+from genemoment.errors import InputError
+from genemoment.report.results import Results
+
+from ..report.folders import Group, analysis, typical_groups, write_folder
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """Drawing is most of a merge's time, and one test of it is enough."""
+    monkeypatch.setattr(merge, "write_report", lambda folder: None)
+
+
+def cohort(folder, samples=None, **settings):
+    """As from the command line, every run's analysis has the same name."""
+    ids = [f"{samples or folder.name}{number}" for number in range(40)]
+    return write_folder(folder, analysis("growth", typical_groups(), sample_ids=ids, **settings))
+
+
+def test_folders_that_ask_one_question_are_combined_and_keep_every_digit(tmp_path):
+    folders = [cohort(tmp_path / name) for name in ("oslo", "lyon")]
+    lines = merge_folders(folders, tmp_path / "out")
+    merged = Results(tmp_path / "out")
+    assert list(merged.analyses) == ["oslo/growth", "lyon/growth"]
+    assert any("3 groups replicate" in line for line in lines)
+    for table in ("groups", "genes"):
+        rows = getattr(merged, table).query("analysis == 'lyon/growth'").reset_index(drop=True)
+        original = getattr(Results(folders[1]), table)
+        pd.testing.assert_frame_equal(rows.assign(analysis="growth"), original, check_exact=True)
+    for name in ("report.html", "results.xlsx", "figures/comparison_heatmap.svg"):
+        assert merged.path(name).stat().st_size > 1000
+
+
+def test_shared_samples_are_refused_but_can_be_shown_side_by_side(tmp_path, no_report):
+    folders = [cohort(tmp_path / name, samples="same") for name in "ab"]
+    with pytest.raises(InputError, match=r"share 40 samples.*--no-combine"):
+        merge_folders(folders, tmp_path / "out")
+    with pytest.raises(InputError, match="share 40 samples"):
+        merge_folders(folders, tmp_path / "out", replicates=[["a/growth", "b/growth"]])
+    assert not (tmp_path / "out").exists()
+    merge_folders(folders, tmp_path / "out", replicates=[])
+    assert Results(tmp_path / "out").replicates.empty
+    assert len(Results(tmp_path / "out").comparison) == 39
+
+
+def test_different_outcomes_are_combined_only_when_named(tmp_path, no_report):
+    folders = [cohort(tmp_path / "a"), cohort(tmp_path / "b", outcome="doubling")]
+    assert "Nothing was combined" in merge_folders(folders, tmp_path / "out")[-2]
+    merge_folders(folders, tmp_path / "out", replicates=[["a/growth", "b/growth"]])
+    assert len(Results(tmp_path / "out").replicates) == 39
+
+
+def test_a_merge_can_be_merged_with_a_new_cohort(tmp_path, no_report):
+    merge_folders([cohort(tmp_path / "a"), cohort(tmp_path / "b")], tmp_path / "two")
+    merge_folders([tmp_path / "two", cohort(tmp_path / "c")], tmp_path / "three")
+    replicates = Results(tmp_path / "three").replicates
+    assert set(replicates["replicates"]) == {"a/growth + b/growth + growth"}
+    assert set(replicates["n_analyses"]) == {3}
+
+
+def test_a_refusal_leaves_an_earlier_merge_as_it_was(tmp_path, no_report):
+    first, out = cohort(tmp_path / "a"), tmp_path / "out"
+    merge_folders([first, cohort(tmp_path / "b")], out)
+    before = {path: path.is_file() and path.read_bytes() for path in out.rglob("*")}
+    stranger = write_folder(tmp_path / "c", analysis("growth", {"NEW": Group({"X": 1})}))
+    with pytest.raises(InputError, match="no group was tested in two"):
+        merge_folders([first, stranger], out)
+    assert {path: path.is_file() and path.read_bytes() for path in out.rglob("*")} == before
+
+
+@pytest.mark.parametrize(
+    ("folders", "out", "message"),
+    [
+        (["a", "absent"], "out", "absent is not a finished result folder"),
+        (["a", "b/../a"], "out", "given twice"),
+        (["a", "b"], "a", "a merge would replace"),
+        (["a"], "b", "a merge would replace"),
+        (["a", "b"], "a/run.json", "is a file"),
+    ],
+)
+def test_mistaken_folders_are_refused(tmp_path, folders, out, message):
+    cohort(tmp_path / "a"), cohort(tmp_path / "b")
+    with pytest.raises(InputError, match=message):
+        merge_folders([tmp_path / name for name in folders], tmp_path / out)

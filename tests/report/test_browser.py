@@ -1,0 +1,160 @@
+"""The page, driven in chromium. The `visit` fixture also checks the console and the network."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+
+from genemoment.report import write_report
+from genemoment.report.drawing import Gallery
+from genemoment.report.page import render_page
+from genemoment.report.results import Results
+
+from .folders import AWKWARD, SCRIPT, Group, analysis, write_folder
+
+SHOWN = ".panel:not([hidden])"
+
+
+def names(page, section=".groups"):
+    return page.locator(f"{SHOWN} {section} .paged td.group").all_text_contents()
+
+
+def search(page, text, section=".groups"):
+    page.locator(f"{SHOWN} {section} input[type=search]").fill(text)
+    return names(page, section)
+
+
+def sort_by(page, title):
+    page.locator(f"{SHOWN} .groups thead").get_by_role("button", name=title).first.click()
+    return names(page)
+
+
+def open_group(page, name):
+    page.locator(f"{SHOWN} .groups td.group").get_by_text(name, exact=True).click()
+    return page.locator(f"{SHOWN} .detail")
+
+
+def test_the_question_and_answer_come_first(visit, reported):
+    page = visit(reported)
+    assert "growth" in page.locator(f"{SHOWN} h1").inner_text()
+    answer = page.locator(f"{SHOWN} .answer")
+    assert "3 of 39 groups tested add information" in answer.inner_text()
+    assert answer.bounding_box()["y"] < 300
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+
+
+def test_search_finds_words_of_a_name_and_whole_genes(visit, reported):
+    page = visit(reported)
+    assert search(page, "cycle cell") == ["CELL_CYCLE"]
+    assert search(page, "cdk1") == ["CELL_CYCLE", "MITOSIS"]
+    assert search(page, "no such thing") == []
+    assert page.locator(f"{SHOWN} .range").inner_text() == "No group matches."
+
+
+def test_sorting_is_by_value_with_untested_groups_last(visit, reported):
+    page = visit(reported)
+    assert names(page)[:3] == ["CELL_CYCLE", "MITOSIS", "HYPOXIA"]
+    assert sort_by(page, "Marginal q")[:3] == ["CELL_CYCLE", "MITOSIS", "BYSTANDER"]
+    assert "TINY" not in sort_by(page, "Marginal q")
+    for _ in range(2):
+        page.locator(f"{SHOWN} .next").click()
+    assert names(page)[-2:] == ["CELL_CYCLE", "TINY"]
+
+
+def test_an_opened_group_shows_its_genes_and_its_top_gene(visit, reported):
+    card = open_group(visit(reported), "HYPOXIA")
+    assert card.locator("tr.driver td").all_inner_texts()[::2] == ["VEGFA (twin: PGF)", "-5.00"]
+    assert "near-twin" in card.locator(".notice").inner_text()
+    assert card.locator(".point").count() == 40
+
+
+def test_the_plot_puts_each_sample_where_its_residuals_are(visit, reported):
+    card = open_group(visit(reported), "MITOSIS")
+    drawn = card.locator(".point").evaluate_all(
+        "(all) => all.map((one) => one.transform.baseVal[0].matrix).map(({e, f}) => [e, -f])"
+    )
+    x, y = np.transpose(Results(reported).summaries[0].components)
+    for pixels, residuals in zip(np.transpose(drawn), (x, x + y), strict=True):
+        assert np.corrcoef(pixels, residuals)[0, 1] > 0.999
+
+
+def test_the_plot_can_be_saved(visit, reported):
+    page = visit(reported)
+    with page.expect_download() as download:
+        page.locator(f"{SHOWN} .save").click()
+    assert "CDK1 expression" in "".join(
+        ElementTree.parse(download.value.path()).getroot().itertext()
+    )
+
+
+def test_two_arms_are_drawn_apart(visit, reported):
+    plot = visit(reported, "#analysis-3").locator(f"{SHOWN} .scatter")
+    arms = plot.locator("g:has(> .point)").all()
+    assert [arm.locator(".point").count() for arm in arms] == [10, 30]
+    assert plot.locator(".trend").count() == 2
+    assert "<b>treated</b>" in plot.text_content()
+
+
+def test_an_untested_group_says_why(visit, reported):
+    page = visit(reported)
+    search(page, "tiny")
+    assert "fewer than 3 genes" in open_group(page, "TINY").inner_text()
+
+
+def test_a_finding_opens_its_groups(visit, reported):
+    page = visit(reported)
+    page.locator(f"{SHOWN} [data-finding]").click()
+    assert names(page) == ["CELL_CYCLE", "MITOSIS"]
+
+
+def test_names_stay_text(visit, reported):
+    page = visit(reported)
+    for name in AWKWARD:
+        assert name in search(page, name)
+        card = open_group(page, name)
+        assert card.locator("h3").text_content() == name
+        assert card.locator(".scores td").first.text_content() == name
+    assert page.locator("b, i, img[src=x]").count() == 0
+
+
+def test_a_hit_named_like_a_script_stays_text(visit, tmp_path):
+    groups = {SCRIPT: Group({SCRIPT: 6.0}, p=1e-8, collection=SCRIPT)}
+    write_report(write_folder(tmp_path, analysis(SCRIPT, groups, outcome=SCRIPT)))
+    page = visit(tmp_path)
+    assert page.locator(".findings button.name").text_content() == SCRIPT
+    assert SCRIPT in page.locator("h1").text_content()
+    assert SCRIPT not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_comparison_has_its_own_tab(visit, reported):
+    page = visit(reported)
+    page.get_by_role("link", name="Compare analyses").click()
+    assert "3 groups replicate" in page.locator(".replicates .answer").inner_text()
+    assert search(page, "vegfa", ".replicates") == ["HYPOXIA"]
+    assert search(page, "alert(1)", ".side-by-side") == [SCRIPT]
+
+
+def test_a_run_in_which_nothing_was_tested_still_opens(visit, tmp_path):
+    groups = {"ABSENT": Group({}, status="no_genes")}
+    write_report(write_folder(tmp_path, analysis("a", groups), analysis("b", groups)))
+    page = visit(tmp_path)
+    assert "No group could be tested" in page.locator(f"{SHOWN} .answer").inner_text()
+    assert "no gene in the data" in page.locator(f"{SHOWN} .detail").inner_text()
+
+
+def test_ten_thousand_groups_put_one_page_of_rows_in_the_document(visit, tmp_path):
+    rng = np.random.default_rng(0)
+    groups = {
+        f"SET_{n:05}": Group({f"G{n + k}": rng.normal() for k in range(5)}, p=rng.random())
+        for n in range(10_000)
+    }
+    results = Results(write_folder(tmp_path, analysis("large", groups), compare=False))
+    text = render_page(results, Gallery(tmp_path / "figures"), None)
+    (tmp_path / "report.html").write_text(text, encoding="utf-8")
+    page = visit(tmp_path)
+    assert page.locator(".range").inner_text().endswith("of 10,000")
+    assert page.evaluate("document.querySelectorAll('*').length") < 1500
+    sort_by(page, "Group")
+    assert sort_by(page, "Group")[0] == "SET_09999"
+    assert search(page, "G10003") == ["SET_09999"]
+    assert open_group(page, "SET_09999").locator(".point").count() == 40
