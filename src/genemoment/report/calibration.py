@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from genemoment.report import drawing
 from genemoment.report.results import Results, read_table
@@ -17,6 +18,7 @@ _SERIES = [
     ("p_value", "Reported p-value", {"color": drawing.INK, "marker": "o", "s": 11}),
 ]
 _POINTS_PER_SERIES = 300
+_ALTERNATIVES = {"one_gene": "One gene", "many_genes": "Many small effects"}
 
 
 @dataclass(frozen=True)
@@ -61,3 +63,21 @@ def _draw_nulls(axes: Axes, nulls: pd.DataFrame) -> None:
         expected, observed = drawing.qq_coordinates(nulls[column])
         drawing.scatter(axes, expected[shown], observed[shown], label=label, **style)
     axes.legend(loc="upper left", markerscale=1.6)
+
+
+def power_plot(summary: pd.DataFrame) -> Figure:
+    """Power against effect size, at the laxest and the strictest level that was measured."""
+    figure, axes = drawing.new_axes(
+        "Effect: share explained of what the other genes leave", "Effects detected"
+    )
+    power = summary[summary["kind"] == "power"].sort_values("effect")
+    for (scenario, name), style in zip(_ALTERNATIVES.items(), drawing.ARMS, strict=True):
+        for level, line in [(power["level"].max(), "-"), (power["level"].min(), ":")]:
+            curve = power[(power["scenario"] == scenario) & (power["level"] == level)]
+            label = f"{name}, p ≤ {level:g}"
+            axes.plot(curve["effect"], curve["rate"], line, label=label, markersize=5, **style)
+    axes.set(xlim=(0, None), ylim=(0, 1.03))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(PercentFormatter(1, decimals=0))
+    drawing.legend_above(axes, columns=2)
+    return figure

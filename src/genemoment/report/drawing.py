@@ -100,6 +100,10 @@ def new_axes(xlabel: str, ylabel: str) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot(xlabel=xlabel, ylabel=ylabel)
 
 
+def legend_above(axes: Axes, columns: int = 3) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0)
+
+
 def scatter(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> Any:
     """Many points are drawn as an image, which keeps the file small and quick to show."""
     crowded = np.size(x) > _MAX_VECTOR_POINTS

@@ -44,7 +44,7 @@ def histogram(analysis: AnalysisResults) -> Figure:
     axes.axhline(len(p_values) / bins, label="Expected by chance", **drawing.GUIDE)
     axes.set_xlim(0, 1)
     axes.yaxis.set_major_locator(MaxNLocator(nbins=6, integer=True))
-    _legend_above(axes)
+    drawing.legend_above(axes)
     return figure
 
 
@@ -62,7 +62,7 @@ def evidence_plot(analysis: AnalysisResults) -> Figure:
     axes.set(xlim=(-0.03 * x_reach, x_reach), ylim=(-0.03 * y_reach, y_reach))
     leaders = [finding.groups[0].Index for finding in analysis.findings]
     _name_points(axes, analysis.tested.loc[[*leaders[:4], *analysis.associated.index[:1]]])
-    _legend_above(axes)
+    drawing.legend_above(axes)
     return figure
 
 
@@ -106,9 +106,5 @@ def samples_plot(summary: AnalysisSummary) -> Figure:
         # The leading space keeps matplotlib from hiding a label that starts with an underscore.
         label = " " + shorten(f"{title} {level}", 34)
         scatter(axes, x[rows], y[rows], label=label, **style)
-    _legend_above(axes)
+    drawing.legend_above(axes)
     return figure
-
-
-def _legend_above(axes: Axes) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)

@@ -18,9 +18,11 @@ def heat_map(comparison: pd.DataFrame, summaries: list[AnalysisSummary]) -> Figu
     top = comparison.head(ROWS)
     p = top[[f"p_value:{one.name}" for one in summaries]].to_numpy(float)
     q = top[[f"q_value:{one.name}" for one in summaries]].to_numpy(float)
-    width = 5.4 + max(1.6, min(0.7 * len(summaries), 4 + 0.18 * len(summaries)))
-    figure = Figure(figsize=(width, 2.3 + 0.21 * max(len(top), 5)))
-    axes = figure.add_subplot(xlabel="Analysis", ylabel="Gene group", facecolor="#CBD2D9")
+    labels = _row_labels(top)
+    cells_width = min(0.6 * len(summaries), 4 + 0.18 * len(summaries))
+    width = 1.6 + 0.085 * max(map(len, labels)) + max(1.6, cells_width)
+    figure = Figure(figsize=(width, 1.5 + 0.19 * max(len(top), 5)))
+    axes = figure.add_subplot(xlabel="Analysis", facecolor="#CBD2D9")
     strength = minus_log(p)
     cells = axes.pcolormesh(
         strength,
@@ -36,7 +38,7 @@ def heat_map(comparison: pd.DataFrame, summaries: list[AnalysisSummary]) -> Figu
     axes.set_xticks(
         np.arange(len(names)) + 0.5, names, rotation=30, ha="right", rotation_mode="anchor"
     )
-    axes.set_yticks(np.arange(len(top)) + 0.5, _row_labels(top), fontsize=9)
+    axes.set_yticks(np.arange(len(top)) + 0.5, labels, fontsize=9)
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

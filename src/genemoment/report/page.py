@@ -12,12 +12,13 @@ from markupsafe import Markup
 from genemoment import __version__
 from genemoment.inference.cautions import EXPLANATIONS
 from genemoment.report import figures, heatmap, omissions, payload, wording
-from genemoment.report.calibration import Calibration, calibration_plot
+from genemoment.report.calibration import Calibration, calibration_plot, power_plot
 from genemoment.report.columns import MEANINGS
 from genemoment.report.drawing import Gallery
 from genemoment.report.findings import DRIVER_LEVEL
 from genemoment.report.methods import methods_paragraph, replicates_paragraph
 from genemoment.report.results import AnalysisResults, Results
+from genemoment.study.trust import verdict
 
 
 def render_page(results: Results, gallery: Gallery, calibration: Calibration | None) -> str:
@@ -55,12 +56,11 @@ def _analysis_figures(analysis: AnalysisResults, gallery: Gallery) -> dict[str, 
 def _calibration(calibration: Calibration, name: str, gallery: Gallery) -> dict[str, Any] | None:
     if calibration.summary.empty:
         return None
-    from genemoment.study.calibration import verdict
-
     return {
         "verdict": verdict(calibration.summary),
         "summary": calibration.summary,
-        "figure": gallery.add(name, "calibration", calibration_plot, calibration.draws),
+        "nulls": gallery.add(name, "calibration", calibration_plot, calibration.draws),
+        "power": gallery.add(name, "power", power_plot, calibration.summary),
     }
 
 

@@ -102,14 +102,6 @@ def pack_points(gene_residual: Floats, outcome_residual: Floats) -> str:
     return base64.b64encode(step.astype("<f4").tobytes() + codes.tobytes()).decode("ascii")
 
 
-def unpack_points(packed: str) -> Floats:
-    """The (2, samples) coordinates of `pack_points`, in standard deviations; NaN where unused."""
-    data = base64.b64decode(packed)
-    step = np.frombuffer(data, "<f4", count=2).astype(np.float64)
-    codes = np.frombuffer(data, np.int8, offset=8).reshape(2, -1)
-    return np.where(codes == _UNUSED, np.nan, codes * step[:, None])
-
-
 def write_points(path: Path | str, points: "pd.DataFrame") -> None:
     """Store the packed plots: one row for each tested group, in the column `points`."""
     text = points[[*GROUP_KEY, "points"]].to_csv(sep="\t", index=False, lineterminator="\n")

@@ -16,7 +16,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def probability(value: float) -> str:
-    return f"{value:.2g}" if value >= 0.001 else f"{value:.1e}".replace("e-0", "e-")
+    return f"{value:#.2g}" if value >= 0.001 else f"{value:.1e}".replace("e-0", "e-")
 
 
 def error_rate(summary: AnalysisSummary) -> str:
@@ -90,13 +90,13 @@ def answer(analysis: AnalysisResults) -> str:
         subject = f"None of the {tested:,} groups tested shows"
         if tested == 1:
             subject = "The one group tested shows no"
-        return f"{subject} evidence of {_claim(analysis.summary)}, at {rate}."
+        return f"{subject} evidence of {claim(analysis.summary)}, at {rate}."
     return (
         f"{hits:,} of {counted(tested, 'group')} tested {_hit(analysis.summary, hits)}, at {rate}."
     )
 
 
-def _claim(summary: AnalysisSummary) -> str:
+def claim(summary: AnalysisSummary) -> str:
     if summary.arms or summary.versus or summary.null:
         return f"effects that differ {_contrast(summary)}"
     return "adding information of its own"
@@ -104,7 +104,7 @@ def _claim(summary: AnalysisSummary) -> str:
 
 def _hit(summary: AnalysisSummary, number: int) -> str:
     if summary.arms or summary.versus or summary.null:
-        return f"{'has' if number == 1 else 'have'} {_claim(summary)}"
+        return f"{'has' if number == 1 else 'have'} {claim(summary)}"
     return "adds information of its own" if number == 1 else "add information of their own"
 
 
@@ -147,7 +147,11 @@ def replicates_answer(results: Results, name: str) -> tuple[str, str]:
     """What replicates, and what the weaker combined test finds."""
     members = results.declared_replicates[name]["analyses"]
     first, rows = results.analyses[members[0]].summary, results.replicates_of(name)
-    replicated = int((rows["q_replicability"] <= first.fdr).sum())
+    passing = rows[rows["q_replicability"] <= first.fdr]
+    replicated, opposed = len(passing), int((passing["sign_agreement"] < 1).sum())
+    signs = f"In {opposed:,} of these, a driver gene changes sign between analyses. " * bool(
+        opposed
+    )
     subject = counted(replicated, "group") if replicated else "No group"
     at_least = rows["at_least"].iloc[0]
     where = "both" if len(members) == 2 else f"at least {at_least} of the {len(members)}"
@@ -155,7 +159,7 @@ def replicates_answer(results: Results, name: str) -> tuple[str, str]:
     return (
         f"{subject} {'replicate' if replicated > 1 else 'replicates'}, with evidence in {where} "
         f"analyses, at {error_rate(first)}.",
-        f"Combining the evidence of {listed(members)} gives {combined}.",
+        f"{signs}Combining the evidence of {listed(members)} gives {combined}.",
     )
 
 

@@ -1,17 +1,21 @@
 // The tables across analyses.
 
+function arrows(signs) {
+  return ` ${signs.slice(1, -1).replaceAll("+", "↑").replaceAll("-", "↓").replaceAll("0", "·")}`;
+}
+
 function setUpReplicates(section) {
   const rows = embeddedData(section);
   const help = glossary.columns;
   const agreeing = (row) => Math.round(rows.sign_agreement[row] * rows.n_drivers[row]);
-  const drivers = rows.drivers.map((text) => text.replaceAll(";", ", "));
+  const drivers = rows.drivers.map((text) => text.replaceAll(";", ", ").replace(/\([-+0]+\)/g, arrows));
   const columns = [
     ...nameColumns(rows),
     numberColumn("Tested in", rows.n_analyses, thousands, help.n_analyses, true),
     numberColumn("Combined p", rows.p_combined, probability, help.p_combined),
-    numberColumn("q", rows.q_combined, probability, help.q_combined),
+    numberColumn("Combined q", rows.q_combined, probability, help.q_combined),
     numberColumn("Replicability p", rows.p_replicability, probability, help.p_replicability),
-    numberColumn("q", rows.q_replicability, probability, help.q_replicability),
+    numberColumn("Replicability q", rows.q_replicability, probability, help.q_replicability),
     {
       ...numberColumn("Same sign", rows.sign_agreement, null, help.sign_agreement, true),
       render: (row) => (rows.n_drivers[row] ? `${agreeing(row)} of ${rows.n_drivers[row]}` : ""),

@@ -25,11 +25,15 @@ function groupCard(data, row) {
   if (group.status !== "ok") return [...heading, element("p", {}, `Groups that ${data.reasons[group.status]} get no p-value.`)];
   return [
     ...heading,
-    note(`p = ${probability(group.p_value)} (one strong gene: ${probability(group.p_max)}; ` +
-      `many small effects: ${probability(group.p_sum)})`),
+    note(`p = ${probability(group.p_value)}, q = ${probability(group.q_value)}; ` +
+      `other genes ignored, p = ${probability(group.p_marginal)}`),
+    note(`One strong gene: p = ${probability(group.p_max)}; many small effects: p = ${probability(group.p_sum)}`),
     ...groupWarnings(group),
     ...geneScores(data, row, group.n_genes),
     ...topGenePlot(data, row, group.top_gene),
+    EVIDENCE[group.evidence].style === "own"
+      ? ""
+      : note("This group is not a hit. Its best gene shows some slope by chance alone."),
   ];
 }
 
@@ -54,7 +58,7 @@ function geneScores({ genes, positive }, row, size) {
   return [
     element("h4", {}, "Genes, strongest first"),
     element("div", { className: "scores", tabIndex: 0 }, table),
-    note(`Drivers (p ≤ ${glossary.driverLevel}) are in bold. A positive score means that ${positive}.${cut}`),
+    note(`Bold: p ≤ ${glossary.driverLevel} within the group. A positive score means that ${positive}.${cut}`),
   ];
 }
 

@@ -18,7 +18,7 @@ function embeddedData(section) {
 
 function probability(value) {
   if (value === null) return "";
-  return value >= 0.001 ? String(Number(value.toPrecision(2))) : value.toExponential(1);
+  return value >= 0.001 ? value.toPrecision(2) : value.toExponential(1);
 }
 
 function thousands(value) {
