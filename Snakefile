@@ -1,0 +1,141 @@
+# prepare the cohort -> plan shards -> test the groups (scatter) -> merge -> report
+#
+# A batch is the analyses of a cohort that can share their gene fits. {cohort} and {batch} are
+# digests of the files, settings and code behind them, so finished work is never redone or stale.
+
+from genemoment.pipeline.plan import plan_workflow
+
+plan = plan_workflow(config, workflow)
+ENV = plan.environment
+COHORT = plan.work("{cohort}", "cohort.h5ad")
+BATCH = plan.work("{cohort}", "{batch}", "batch_{n_shards}.json")
+SHARD = plan.work("{cohort}", "{batch}", "tests_{shard}_of_{n_shards}.json")
+
+
+wildcard_constraints:
+    cohort=r"\w+-[0-9a-f]+",
+    batch=r"[0-9a-f]+",
+    shard=r"\d+",
+    n_shards=r"\d+",
+
+
+rule all:
+    input:
+        plan.results,
+    default_target: True
+
+
+rule prepare_cohort:
+    input:
+        lambda wildcards: ancient(plan.cohort(wildcards).files),
+    output:
+        COHORT,
+    log:
+        plan.log("prepare_cohort", "{cohort}.log"),
+    conda:
+        ENV
+    priority: 2  # Every input is checked before any costly work.
+    resources:
+        mem_mb=plan.preparing_memory,
+        runtime=lambda wildcards, attempt: 30 * attempt,
+    params:
+        cohort=lambda wildcards: plan.cohort(wildcards).settings,
+    message:
+        "Reading the cohort"
+    script:
+        "scripts/prepare_cohort.py"
+
+
+rule plan_shards:
+    input:
+        cohort=COHORT,
+        files=lambda wildcards: ancient(plan.batch(wildcards).files),
+    output:
+        BATCH,
+    log:
+        plan.log("plan_shards", "{cohort}_{batch}_{n_shards}.log"),
+    localrule: True
+    conda:
+        ENV
+    priority: 1
+    params:
+        batch=lambda wildcards: plan.batch(wildcards).settings,
+    message:
+        "Matching the groups and planning shards"
+    script:
+        "scripts/plan_shards.py"
+
+
+rule test_groups:
+    input:
+        cohort=COHORT,
+        batch=BATCH,
+    output:
+        SHARD,
+    log:
+        plan.log("test_groups", "{cohort}_{batch}_{shard}_of_{n_shards}.log"),
+    conda:
+        ENV
+    resources:
+        mem_mb=plan.testing_memory,
+        runtime=plan.testing_minutes,
+    message:
+        "Testing the groups"
+    script:
+        "scripts/test_groups.py"
+
+
+rule merge:
+    input:
+        batches=plan.scattered(BATCH),
+        shards=plan.scattered(SHARD),
+        checked=plan.replicates_checked if plan.settings["replicates"] else [],
+    output:
+        groups=report(plan.path("groups.tsv"), category="Tables"),
+        genes=report(plan.path("genes.tsv"), category="Tables"),
+        comparison=report(plan.path("comparison.tsv"), category="Tables"),
+        replicates=report(plan.path("replicates.tsv"), category="Tables"),
+        run=report(plan.path("run.json"), category="Record"),
+        plot_data=[plan.path("plot_data", name) for name in ("analyses.json", "points.tsv.gz")],
+        stamp=plan.stamp("merge"),
+    log:
+        plan.log("merge.log"),
+    localrule: True
+    conda:
+        ENV
+    params:
+        record=lambda wildcards: plan.record,
+        analyses=lambda wildcards: plan.analysis_keys,
+    message:
+        "Merging the shards"
+    script:
+        "scripts/merge.py"
+
+
+rule write_report:
+    input:
+        rules.merge.output,
+        plan.calibration_for_report,
+    output:
+        page=report(plan.path("report.html"), category="Report"),
+        workbook=report(plan.path("results.xlsx"), category="Report"),
+        figures=report(
+            directory(plan.path("figures")), patterns=["{name}.svg"], category="Figures"
+        ),
+        stamp=plan.stamp("report"),
+    log:
+        plan.log("write_report.log"),
+    localrule: True
+    conda:
+        ENV
+    params:
+        calibrated=plan.calibration is not None,
+    message:
+        "Writing the report"
+    script:
+        "scripts/write_report.py"
+
+
+include: "rules/replicates.smk"
+include: "rules/calibrate.smk"
+include: "rules/study.smk"

@@ -1,0 +1,159 @@
+# Every key that a config may hold. README.md, beside this file, is the manual.
+# The keys that say how files are read are declared in genemoment/inputs/settings.py, and are
+# added to `cohorts`, `analyses` and the entries of `groups` when this schema is loaded.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [cohorts, analyses]
+properties:
+  out:
+    description: The folder of the results.
+    type: string
+    minLength: 1
+    default: results
+
+  cohorts:
+    type: object
+    minProperties: 1
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        groups: &groups
+          type: array
+          minItems: 1
+          items: {type: object, additionalProperties: false, properties: {}}
+
+  groups: *groups
+
+  analyses:
+    type: object
+    minProperties: 1
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      properties:
+        cohort: {type: string}
+
+  # From here to `correction`: defaults, which each analysis may override.
+  method:
+    description: The adjusted test, or the paper's test to the letter.
+    type: string
+    enum: [adjusted, published]
+    default: adjusted
+  standardize:
+    description: Whether to centre the genes and scale them to unit variance.
+    type: boolean
+    default: true
+  min_size:
+    description: The fewest measured genes that a tested group may have.
+    type: integer
+    minimum: 1
+    default: 3
+  max_size:
+    description: The most measured genes that a tested group may have.
+    type: integer
+    minimum: 1
+    default: 500
+  seed:
+    description: The seed of every random draw.
+    type: integer
+    minimum: 0
+    default: 0
+  fdr:
+    description: The q-value at or below which a group is a hit.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    default: 0.05
+  correction:
+    description: Benjamini-Hochberg, Benjamini-Yekutieli or Holm.
+    type: string
+    enum: [bh, by, holm]
+    default: bh
+
+  shards:
+    description: "The jobs that share the groups. Default: chosen from the size of the inputs."
+    type: integer
+    minimum: 1
+    maximum: 10000
+
+  replicates:
+    type: object
+    default: {}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [analyses]
+      properties:
+        analyses: {type: array, minItems: 2, uniqueItems: true, items: {type: string}}
+        at_least: {type: integer, minimum: 2, default: 2}
+        distinct_samples: {type: boolean, default: false}
+
+  calibration:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      always: {type: boolean, default: false}
+      groups:
+        description: How many of the groups are drawn to simulate outcomes for.
+        type: integer
+        minimum: 1
+        default: 100
+      draws:
+        description: The outcomes simulated for each group and scenario.
+        type: integer
+        minimum: 1
+        default: 10
+
+  study:
+    type: object
+    additionalProperties: false
+    default: {}
+    properties:
+      methods:
+        description: The methods to compare.
+        <<: &distinct {type: array, minItems: 1, uniqueItems: true}
+        items: {type: string, enum: [published, adjusted, MDL, WDL, WDL-estimated]}
+        default: [published, adjusted, MDL, WDL]
+      tests:
+        description: The kinds of test.
+        <<: *distinct
+        items: {type: string, enum: [one-sample, two-sample]}
+        default: [one-sample, two-sample]
+      designs:
+        description: The correlation structures of the genes.
+        <<: *distinct
+        items: {type: string, enum: [toeplitz, identity, equal]}
+        default: [toeplitz, identity, equal]
+      sparsities:
+        description: The numbers of genes with an effect.
+        <<: *distinct
+        items: {type: integer, minimum: 1, maximum: 500}
+        default: [3, 5, 10, 20, 50, 100, 200, 500]
+      group_sizes:
+        description: The numbers of genes in the tested group.
+        <<: *distinct
+        items: {type: integer, minimum: 1, maximum: 100}
+        default: [3]
+      effects:
+        description: The departures from the null at which power is measured.
+        type: array
+        items: {type: number}
+        default: [0.1, 0.2, 0.3, 0.4, 0.5]
+      repetitions:
+        description: The matrices drawn for each design.
+        type: integer
+        minimum: 1
+        default: 100
+      draws:
+        description: The outcomes drawn for each matrix and scenario.
+        type: integer
+        minimum: 1
+        default: 1
+      shards:
+        description: The jobs that share the repetitions.
+        type: integer
+        minimum: 1
+        default: 20

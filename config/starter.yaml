@@ -1,0 +1,32 @@
+# Fill in your files and columns, then:
+#   genemoment check --config config.yaml
+#   genemoment run --config config.yaml
+# config.md, beside this file, explains every key.
+
+out: results
+
+cohorts:
+  my_cohort:
+    expression: expression.tsv # genes by samples, either way round
+    samples: samples.tsv # one row for each sample
+
+groups: # each file is one collection, corrected for multiple testing on its own
+  - pathways.gmt
+
+analyses:
+  my_analysis:
+    outcome: outcome # a column of the sample sheet: numbers, or two levels
+    # cohort: my_cohort # needed once there are several cohorts
+    # covariates: [age, sex]
+    # arm: treatment # two-sample: do a group's effects differ between two arms?
+    # arms: [drug, placebo]
+    # versus: other_outcome # paired: two outcomes measured on the same samples
+
+# min_size: 3
+# max_size: 500
+# fdr: 0.05
+# seed: 0
+
+# replicates: # combine analyses that ask one question of different samples
+#   my_question:
+#     analyses: [my_analysis, my_second_analysis]

@@ -1,0 +1,54 @@
+# Size and power on the user's own matrix: simulate outcomes (scatter) -> tables and a QQ plot.
+
+DRAWS = plan.work("{cohort}", "{batch}", f"{plan.draws_key}_{{shard}}_of_{{n_shards}}.parquet")
+
+
+rule calibrate:
+    input:
+        plan.calibration_results,
+
+
+rule calibrate_groups:
+    input:
+        cohort=COHORT,
+        batch=BATCH,
+    output:
+        DRAWS,
+    log:
+        plan.log("calibrate_groups", "{cohort}_{batch}_{shard}_of_{n_shards}.log"),
+    conda:
+        ENV
+    resources:
+        mem_mb=plan.testing_memory,
+        runtime=plan.calibrating_minutes,
+    params:
+        groups=plan.settings["calibration"]["groups"],
+        draws=plan.settings["calibration"]["draws"],
+    message:
+        "Testing simulated outcomes"
+    script:
+        "../scripts/calibrate_groups.py"
+
+
+rule calibrate_summarise:
+    input:
+        plan.scattered(DRAWS),
+    output:
+        summary=report(plan.path("calibration.tsv"), category="Calibration"),
+        figure=report(plan.path("calibration.svg"), category="Calibration"),
+        verdict=report(plan.path("calibration.txt"), category="Calibration"),
+        draws=plan.path("calibration_draws.tsv.gz"),
+        run=plan.path("calibration.json"),
+        stamp=plan.stamp("calibration"),
+    log:
+        plan.log("calibrate_summarise.log"),
+    localrule: True
+    conda:
+        ENV
+    params:
+        record=lambda wildcards: plan.record,
+        analyses=lambda wildcards: plan.analysis_keys,
+    message:
+        "Summarising size and power"
+    script:
+        "../scripts/calibrate_summarise.py"

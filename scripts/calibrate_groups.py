@@ -1,0 +1,13 @@
+"""Test simulated outcomes against the sampled groups of one shard."""
+
+from genemoment.pipeline.batch import Batch
+from genemoment.pipeline.calibration import calibrate_shard
+from genemoment.pipeline.job import atomic, job
+from genemoment.prepare.store import load_cohort
+
+with job(snakemake.log[0]):
+    cohort, batch = load_cohort(snakemake.input.cohort), Batch.read(snakemake.input.batch)
+    shard, params = int(snakemake.wildcards.shard), snakemake.params
+    draws = calibrate_shard(cohort, batch, shard, params.groups, params.draws)
+    with atomic(snakemake.output[0]) as path:
+        draws.to_parquet(path)

@@ -1,0 +1,25 @@
+"""Turn the simulated p-values into rates, a QQ plot and a verdict."""
+
+
+from genemoment.pipeline.calibration import gather_draws
+from genemoment.pipeline.job import atomic, job, set_stamp
+from genemoment.pipeline.record import write_record
+from genemoment.report import write_calibration_figure
+from genemoment.report.results import write_table
+from genemoment.study.calibration import summarise, verdict
+
+with job(snakemake.log[0]):
+    output = snakemake.output
+    draws = gather_draws(snakemake.input, snakemake.params.analyses)
+    summary = summarise(draws)
+    with atomic(output.draws) as path:
+        draws.to_csv(path, sep="\t", index=False, compression={"method": "gzip", "mtime": 0})
+    with atomic(output.summary) as path:
+        write_table(path, summary)
+    with atomic(output.figure) as path:
+        write_calibration_figure(draws, path)
+    with atomic(output.verdict) as path:
+        path.write_text("\n".join(verdict(summary)) + "\n", encoding="utf-8")
+    with atomic(output.run) as path:
+        write_record(path, snakemake.params.record)
+    set_stamp(output.stamp)

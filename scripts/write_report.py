@@ -1,0 +1,13 @@
+"""Write the page, the workbook and the figures."""
+
+from pathlib import Path
+
+from genemoment.pipeline.job import job, set_stamp, staged
+from genemoment.report import write_report
+
+with job(snakemake.log[0]):
+    folder = Path(snakemake.output.page).parent
+    with staged(folder) as scratch:
+        write_report(folder, snakemake.params.calibrated, into=scratch)
+    set_stamp(snakemake.output.stamp)
+    print(f"Wrote {snakemake.output.page}")

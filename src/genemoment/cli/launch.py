@@ -1,0 +1,126 @@
+"""Start the Snakefile in a result folder, and turn its failure into one message."""
+
+import argparse
+import contextlib
+import json
+import os
+import re
+import shutil
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+from genemoment.cli.lock import locked
+from genemoment.cli.progress import Progress
+from genemoment.cli.supervisor import supervise
+from genemoment.errors import GenemomentError, InputError
+from genemoment.pipeline import SNAKEFILE, WORKFLOW, Settings, job
+from genemoment.pipeline.folder import LOGS, WORK
+
+# With any of these, it is for the user's own arguments to say how much runs at once.
+_SETS_CAPACITY = re.compile(r"--(profile|executor|jobs|cores)(=|$)|-[cje]")
+_STARTED = re.compile(r"^(Execute \d+ jobs|Nothing to be done)", re.MULTILINE)
+_IDLE = "Nothing to be done"
+_FULL_BELOW = 100_000  # bytes
+_LAST_LINES = 8
+
+
+def run_workflow(settings: Settings, targets: list[str], arguments: argparse.Namespace) -> bool:
+    """Whether the workflow ran. It does not when the user asks for a dry run or the like."""
+    out = Path(settings["out"]).absolute()
+    options = _execution_options(arguments)
+    _create(out)
+    with locked(out) as lock:
+        config = out / WORK / "config.json"
+        with job.atomic(config) as path:
+            # Snakemake works inside the folder, so that no odd character of its path meets a rule.
+            path.write_text(json.dumps({**settings, "out": "."}, indent=2), encoding="utf-8")
+        command = [
+            *("--snakefile", SNAKEFILE, "--directory", str(out), "--configfile", str(config)),
+            *("--scheduler", "greedy", *options, "--nolock", "--nocolor", "--rerun-incomplete"),
+            *(*targets, *arguments.snakemake),
+        ]
+        progress = Progress(out / LOGS)
+        status = supervise(command, _environment(out), lock, progress)
+        return _concluded(status, progress, out)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _execution_options(arguments: argparse.Namespace) -> list[str]:
+    options = ["--cores", str(arguments.cores)] if arguments.cores else []
+    if arguments.slurm:
+        if find_spec("snakemake_executor_plugin_slurm") is None:
+            raise InputError("--slurm needs genemoment installed with its extra `slurm`.")
+        if shutil.which("sbatch") is None:
+            raise InputError("--slurm needs the command sbatch. Start from a login node.")
+        return [*options, "--profile", str(WORKFLOW / "config" / "slurm")]
+    if options or any(map(_SETS_CAPACITY.match, arguments.snakemake)):
+        return options
+    return [] if "SNAKEMAKE_PROFILE" in os.environ else ["--cores", str(available_cores())]
+
+
+def _create(out: Path) -> None:
+    try:
+        for name in (WORK, LOGS):
+            (out / name).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The results cannot be written to {out}: {error.strerror}.") from error
+
+
+def _environment(out: Path) -> dict[str, str]:
+    """Snakemake stops if it cannot write its cache, as under a read-only home."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "snakemake")
+    with contextlib.suppress(OSError):
+        cache.mkdir(parents=True, exist_ok=True)
+    if os.access(cache, os.W_OK):
+        return dict(os.environ)
+    own = out / WORK / "cache"
+    return {"MPLCONFIGDIR": str(own / "matplotlib"), **os.environ, "XDG_CACHE_HOME": str(own)}
+
+
+def _concluded(status: int, progress: Progress, out: Path) -> bool:
+    output = progress.output
+    if status == 0 and not _STARTED.search(output):
+        print(output, end="", file=sys.stderr)
+        return False
+    log = out / LOGS / "snakemake.log"
+    with contextlib.suppress(OSError):
+        log.write_text(output, encoding="utf-8")
+    if status != 0:
+        raise GenemomentError(_failure(progress, out, log))
+    if _IDLE in output:
+        print("Nothing to be done: the results are up to date.", file=sys.stderr)
+    for pattern in (f"{job.PARTIAL}*", f"{WORK}/**/{job.PARTIAL}*", f"study/{job.PARTIAL}*"):
+        for leftover in list(out.glob(pattern)):  # of jobs that were killed
+            shutil.rmtree(leftover, ignore_errors=True)
+    return True
+
+
+def _failure(progress: Progress, out: Path, log: Path) -> str:
+    output = progress.output
+    if job.mentions_full_disk(output) or shutil.disk_usage(out).free < _FULL_BELOW:
+        return job.DISK_FULL
+    # A cluster job's message reaches its log only.
+    if message := job.reported_error("\n".join([output, *progress.logs()])):
+        return message
+    if re.search(r"SIGKILL|exit status 137|OUT_OF_MEMORY|TIMEOUT|CANCELLED", output):
+        return (
+            "A job was killed: it was cancelled, or ran out of memory or time. "
+            f"The same command goes on from here. See {log}"
+        )
+    return f"Snakemake stopped. Its last words are below, and the rest in {log}\n{_ending(output)}"
+
+
+def _ending(output: str) -> str:
+    """From the last line that announces an error, which skips a traceback or a usage text."""
+    lines = [line for line in output.splitlines() if line.strip()]
+    starts = [
+        place for place, line in enumerate(lines) if re.match(r"\S*(Error|Exception|: error)", line)
+    ]
+    start = starts[-1] if starts else max(len(lines) - _LAST_LINES, 0)
+    return "\n".join(lines[start : start + _LAST_LINES])

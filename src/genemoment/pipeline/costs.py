@@ -1,0 +1,89 @@
+"""What a run will cost, and how to share it out."""
+
+import heapq
+import math
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from genemoment.inputs.settings import COMPRESSION_SUFFIXES
+
+CALIBRATION_SCENARIOS = 25
+_USUAL_GROUP_SIZE = 40
+_BASE_MEGABYTES = 500
+_MATRIX_COPIES = 3
+_LEAST_SHARD_SECONDS = 2
+_LOCAL_SHARD_SECONDS = 180
+_CLUSTER_SHARD_SECONDS = 60
+_MOST_SHARDS = 200
+
+
+@dataclass(frozen=True)
+class Workload:
+    """CPU seconds on one design, as fitted for 70 to 1,000 samples and 500 to 20,000 genes."""
+
+    n_samples: int
+    n_genes: int
+    arms: int = 1
+    outcomes: int = 1
+
+    def start(self) -> float:
+        return self._seconds(2, 4e-8, 0)
+
+    def group(self, size: int) -> float:
+        """The fits of a group's genes, and the test of every outcome."""
+        gene = self._seconds(5e-4, 4.5e-10, 4e-9) * (1.3 if self.arms == 2 else 1)
+        outcome = self._seconds(5e-3, 7e-9, 5e-8) + 3e-4 * size
+        return self._seconds(4e-3, 5e-9, 1.5e-7) + size * gene + self.outcomes * outcome
+
+    def draw(self) -> float:
+        """One more simulated outcome for a group that is fitted."""
+        return self._seconds(2e-3, 1e-9, 2.5e-8)
+
+    def _seconds(self, fixed: float, per_value: float, per_pair: float) -> float:
+        return fixed + self.n_samples * (per_value * self.n_genes + per_pair * self.n_samples)
+
+
+def testing_megabytes(n_samples: int, n_genes: int) -> int:
+    """The bound on a shard's peak memory."""
+    return _BASE_MEGABYTES + math.ceil(_MATRIX_COPIES * 8 * n_samples * n_genes / 1e6)
+
+
+def preparing_megabytes(files: Iterable[str]) -> int:
+    """Counts take about 3 bytes of text each, and 8 in each of a few copies."""
+    return 2 * _BASE_MEGABYTES + math.ceil(10 * _unpacked_bytes(files) / 1e6)
+
+
+def balanced_shards(costs: Sequence[float], n_shards: int) -> list[list[int]]:
+    """Deal the items, costliest first, each to the shard with the least work so far."""
+    shards: list[list[int]] = [[] for _ in range(n_shards)]
+    loads = [(0.0, shard) for shard in range(n_shards)]
+    for item in sorted(range(len(costs)), key=lambda item: -costs[item]):
+        load, shard = loads[0]
+        shards[shard].append(item)
+        heapq.heapreplace(loads, (load + costs[item], shard))
+    return [sorted(shard) for shard in shards]
+
+
+def rough_seconds(expression: str, annotations: Iterable[str]) -> float:
+    """CPU time going by file sizes alone, as shards are counted before any file is read."""
+    values = _unpacked_bytes([expression]) // 7
+    memberships = min(max(_unpacked_bytes(annotations) // 10, 100), 300_000)
+    n_samples = min(max(math.isqrt(values) // 3, 1), 500)
+    workload = Workload(n_samples, values // n_samples)
+    return memberships / _USUAL_GROUP_SIZE * workload.group(_USUAL_GROUP_SIZE)
+
+
+def default_shards(seconds: float, cores: int | None) -> int:
+    """Whole rounds of the `cores`, with little to lose to an interruption. None is a cluster."""
+    if cores is None:
+        return min(math.ceil(seconds / _CLUSTER_SHARD_SECONDS), _MOST_SHARDS)
+    rounds = math.ceil(seconds / (cores * _LOCAL_SHARD_SECONDS))
+    return min(cores * rounds, math.ceil(seconds / _LEAST_SHARD_SECONDS), max(_MOST_SHARDS, cores))
+
+
+def _unpacked_bytes(files: Iterable[str]) -> int:
+    packed = (*COMPRESSION_SUFFIXES, ".xlsx")
+    return sum(
+        os.path.getsize(path) * (3 if path.lower().endswith(packed) else 1) for path in files
+    )

@@ -1,0 +1,40 @@
+"""The result folder: what a run writes there, and when it may."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from genemoment.errors import InputError
+from genemoment.pipeline.record import read_record
+
+WORK = ".genemoment"
+LOGS = "logs"
+RESULTS = (
+    *("groups.tsv", "genes.tsv", "comparison.tsv", "replicates.tsv", "run.json"),
+    *("report.html", "results.xlsx", "figures"),
+)
+CALIBRATION = (
+    *("calibration.tsv", "calibration.svg", "calibration.txt"),
+    *("calibration_draws.tsv.gz", "calibration.json"),
+)
+_WRITTEN = (*RESULTS, *CALIBRATION, "plot_data", "study")
+
+
+def refuse_overwriting(folder: Path, inputs: Iterable[str]) -> None:
+    """Snakemake deletes a rule's outputs before it starts: none of them may be the user's own."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and the results need a folder.")
+    taken = [name for name in _WRITTEN if os.path.lexists(folder / name)]
+    for path in inputs:
+        if any(Path(path).resolve().is_relative_to((folder / name).resolve()) for name in taken):
+            raise InputError(f"The results would replace the input {path}. Choose another folder.")
+    if taken and not _holds_a_run(folder):
+        raise InputError(
+            f"{folder} already has {taken[0]}, which no run wrote and this one may replace. "
+            "Choose another folder."
+        )
+
+
+def _holds_a_run(folder: Path) -> bool:
+    records = (read_record(folder / name) or {} for name in ("run.json", "calibration.json"))
+    return (folder / WORK).is_dir() or any("inputs" in record for record in records)

@@ -1,0 +1,68 @@
+"""run.json: enough to repeat a run, and to tell whether a repeat had the same inputs."""
+
+import json
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from genemoment.errors import InputError
+from genemoment.pipeline import Settings
+
+FORMAT_VERSION = 1
+NUMERICAL = ("numpy", "scipy", "numba", "cvxpy", "highspy")
+_PACKAGES = ("genemoment", *NUMERICAL, "pandas", "anndata", "matplotlib", "snakemake")
+
+
+def versions() -> dict[str, str]:
+    return {package: version(package) for package in _PACKAGES} | {
+        "python": platform.python_version()
+    }
+
+
+def run_record(settings: Settings, checksums: Mapping[str, str]) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "settings": {key: value for key, value in settings.items() if key not in ("out", "study")},
+        "inputs": {path: {"sha256": value} for path, value in checksums.items()},
+        "versions": versions(),
+    }
+
+
+def write_record(path: Path, record: Mapping[str, Any]) -> None:
+    path.write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
+
+
+def read_record(path: Path) -> dict[str, Any] | None:
+    """The record of a run, or None if the file is something else."""
+    try:
+        record = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    if not isinstance(record, dict) or not {"format_version", "settings"} <= set(record):
+        return None
+    if record["format_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {record['format_version']}, and this genemoment reads "
+            f"version {FORMAT_VERSION}. Upgrade genemoment."
+        )
+    return record
+
+
+def differences(earlier: Mapping[str, Any], now: Mapping[str, Any], name: Path) -> list[str]:
+    """How the inputs and versions of a run differ from those recorded in the file `name`."""
+    recorded = {path: about["sha256"] for path, about in earlier.get("inputs", {}).items()}
+    lines = [
+        f"The checksum of {path} differs from the one in {name}: the file has changed."
+        if path in recorded
+        else f"The checksum of {path} differs from all in {name}: it is a new input."
+        for path, about in now["inputs"].items()
+        if about["sha256"] != recorded.get(path)
+        and (path in recorded or about["sha256"] not in recorded.values())
+    ]
+    return lines + [
+        f"{package} is version {now['versions'][package]}, and was {was} in {name}."
+        for package, was in earlier.get("versions", {}).items()
+        if now["versions"].get(package, was) != was
+    ]

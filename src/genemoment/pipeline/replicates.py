@@ -1,0 +1,36 @@
+"""Check a config's replicates before anything is tested."""
+
+from collections.abc import Mapping
+
+from genemoment.compare import Replicates, refuse_shared_samples
+from genemoment.inputs.settings import AnalysisSettings
+from genemoment.pipeline import Settings
+from genemoment.prepare.analysis import prepare_analysis
+from genemoment.prepare.store import Cohort
+from genemoment.report.store import AnalysisSummary, sample_fingerprints
+
+
+def check_replicates(settings: Settings, cohorts: Mapping[str, Cohort]) -> None:
+    for name, entry in settings["replicates"].items():
+        members = [(one, settings["analyses"][one]) for one in entry["analyses"]]
+        summaries = [_untested(one, own, cohorts[own["cohort"]]) for one, own in members]
+        refuse_shared_samples(Replicates(name, **entry), summaries)
+
+
+def _untested(name: str, settings: Settings, cohort: Cohort) -> AnalysisSummary:
+    """A summary with the samples and the design, which is all that the check looks at."""
+    analysis = prepare_analysis(cohort, AnalysisSettings.from_config(settings))
+    genes = list(cohort.genes.index)
+    return AnalysisSummary(
+        name=name,
+        cohort=settings["cohort"],
+        outcome=settings["outcome"],
+        arms=analysis.arms,
+        n_genes=len(genes),
+        sample_ids=analysis.sample_ids,
+        fingerprints=sample_fingerprints(cohort.expression, analysis.rows, genes),
+        outcome_values=analysis.outcome.tolist(),
+        components=(),
+        explained=(),
+        n_factors=0,
+    )

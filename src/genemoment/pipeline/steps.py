@@ -1,0 +1,91 @@
+"""The cohorts and batches of a run, each named by a digest of all that it depends on."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+from genemoment.inputs.settings import AnalysisSettings
+from genemoment.pipeline import Settings, config, costs
+from genemoment.pipeline.digests import code_digest, digest
+from genemoment.pipeline.record import NUMERICAL, versions
+
+_CALIBRATION_SECONDS_PER_GROUP = 1
+_SHARED_BY_BATCH = ("method", "standardize", "seed", "min_size", "max_size")
+_SHAPING_THE_FITS = ("cohort", "covariates", "categorical", "arm", "arms", *_SHARED_BY_BATCH)
+_TESTING_CODE = ("solver", "inference", "report/store.py", "pipeline/batch.py", "pipeline/shard.py")
+
+
+@dataclass(frozen=True)
+class CohortStep:
+    name: str
+    key: str
+    settings: Settings
+    files: list[str]
+
+
+@dataclass(frozen=True)
+class BatchStep:
+    """Analyses that differ only in their outcomes, and so can share the fits of the genes."""
+
+    key: str
+    cohort: CohortStep
+    settings: Settings
+    files: list[str]
+    analysis_keys: dict[str, str]
+    """By analysis name. Work is stored under the key, so that renaming redoes none of it."""
+
+    def default_shards(self, settings: Settings, cores: int | None) -> int:
+        cohort = self.cohort.settings
+        seconds = costs.rough_seconds(cohort["expression"], config.group_files(cohort))
+        if settings["calibration"]["always"]:
+            seconds += _CALIBRATION_SECONDS_PER_GROUP * settings["calibration"]["groups"]
+        return costs.default_shards(seconds, cores)
+
+
+def input_files(settings: Settings) -> list[str]:
+    files: list[str] = []
+    for analysis in settings["analyses"].values():
+        files += config.cohort_files(config.cohort_settings(settings, analysis["cohort"]))
+        files += config.analysis_files(analysis)
+    return list(dict.fromkeys(files))
+
+
+def batch_steps(settings: Settings, checksums: Mapping[str, str]) -> list[BatchStep]:
+    batches: dict[str, dict[str, Settings]] = {}
+    for name in settings["analyses"]:
+        analysis = config.analysis_settings(settings, name)
+        shape = digest([analysis.get(key) or None for key in _SHAPING_THE_FITS])
+        batches.setdefault(shape, {})[name] = analysis
+    return [_batch_step(settings, analyses, checksums) for analyses in batches.values()]
+
+
+def _cohort_step(settings: Settings, name: str, checksums: Mapping[str, str]) -> CohortStep:
+    cohort = config.cohort_settings(settings, name)
+    files = config.cohort_files(cohort)
+    code = code_digest("inputs", "prepare")
+    key = digest(name, cohort, [checksums[path] for path in files], code)
+    label = re.sub(r"\W", "_", name, flags=re.ASCII)[:40] or "_"
+    return CohortStep(name, f"{label}-{key}", cohort, files)
+
+
+def _batch_step(
+    settings: Settings, analyses: Mapping[str, Settings], checksums: Mapping[str, str]
+) -> BatchStep:
+    first = next(iter(analyses.values()))
+    cohort = _cohort_step(settings, first["cohort"], checksums)
+    own_keys = [item.name for item in fields(AnalysisSettings)]
+    shared = {key: first[key] for key in _SHARED_BY_BATCH}
+    libraries = [number for package, number in versions().items() if package in NUMERICAL]
+    common = digest(cohort.key, shared, code_digest(*_TESTING_CODE), libraries)
+    keys, columns, files = {}, {}, config.group_files(cohort.settings)
+    for name, analysis in analyses.items():
+        own = {key: analysis[key] for key in own_keys if key in analysis}
+        nulls = config.analysis_files(own)
+        keys[name] = digest(common, own, [checksums[path] for path in nulls])
+        columns[keys[name]] = own
+        files += nulls
+    batch = shared | {
+        "groups": cohort.settings["groups"],
+        "analyses": dict(sorted(columns.items())),
+    }
+    return BatchStep(digest(sorted(columns)), cohort, batch, sorted(set(files)), keys)
