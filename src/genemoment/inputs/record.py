@@ -17,7 +17,7 @@ def shown(value: object) -> str:
 
 def examples(values: Iterable[object], most: int = 4) -> str:
     first = [shown(value) for value in islice(values, most + 1)]
-    return ", ".join(first[:most]) + (", ..." if len(first) > most else "") or "none"
+    return ", ".join(first[:most]) + (" and more" if len(first) > most else "") or "none"
 
 
 def counted(number: int, noun: str) -> str:

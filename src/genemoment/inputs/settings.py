@@ -75,6 +75,9 @@ class CohortSettings(_Settings):
     sample_column: str | None = _setting(
         "text", "The sheet's column of sample ids. Default: the one that matches the matrix best."
     )
+    tcga_sample_type: str | None = _setting(
+        "text", "Keep only the TCGA samples of this type: 01 is primary tumour, 11 is normal."
+    )
     gene_column: str | None = _setting(
         "text", "The matrix's column of gene ids. Default: the one that matches the groups best."
     )

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import pandas as pd
 
 from genemoment.arrays import Floats
 from genemoment.errors import InputError
+from genemoment.inputs.genes import KnownGenes, without_placeholders
 from genemoment.inputs.record import Record
 
 FORMAT_VERSION = 1
@@ -31,6 +33,14 @@ class Cohort:
     genes: pd.DataFrame
     sheet_name: str
     record: Record
+
+    @cached_property
+    def known_genes(self) -> KnownGenes:
+        """The genes under their ids, and under the other kinds of id that came with them."""
+        column, facts = self.record.facts.get("gene_column", "gene"), self.record.facts
+        names = [name for name in facts.get("id_columns", ()) if name != column]
+        others = {name: without_placeholders(self.genes[name].tolist()) for name in names}
+        return KnownGenes({column: self.genes.index} | others)
 
 
 def save_cohort(cohort: Cohort, path: Path | str) -> None:

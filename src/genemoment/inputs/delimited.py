@@ -1,0 +1,137 @@
+"""Lines to rows of cells: the separator and the quotes.
+
+A row stays one string, with `BREAK` between its cells, so that a matrix is split in bulk.
+"""
+
+import csv
+import re
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+from genemoment.inputs.text import Line
+from genemoment.inputs.values import is_number
+
+BREAK = "\x1f"
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_SNIFFED_LINES = 40
+_SNIFFED_CELLS = 50
+_MOST_LINES_IN_A_CELL = 30
+_HALF_SPLIT = re.compile(r"[\t;,|]|^-?\d+ +-?\d+$")
+_DECLARATION = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    number: int
+    text: str
+
+    @property
+    def cells(self) -> list[str]:
+        return [cell.strip() for cell in self.text.split(BREAK)]
+
+    @property
+    def width(self) -> int:
+        return self.text.count(BREAK) + 1
+
+    @property
+    def is_comment(self) -> bool:
+        return self.text.lstrip().startswith("#")
+
+
+def split_lines(lines: Iterator[Line], ragged: bool = False) -> tuple[str, Iterator[Row]]:
+    """The separator, and the rows that hold something. `ragged` rows are lists, not a table."""
+    head = list(islice(lines, 5 * _SNIFFED_LINES))
+    if head and (declared := _DECLARATION.fullmatch(head[0].text)):
+        separator, head = declared[1], head[1:]
+    else:
+        plain = [line.text for line in head if not line.text.startswith("#")]
+        texts = plain[:_SNIFFED_LINES] or [line.text for line in head]
+        separator = _list_separator(texts) if ragged else _table_separator(texts)
+    rows = _rows(chain(head, lines), separator, ragged)
+    return separator, (row for row in rows if row.text.lstrip(BREAK + " \t"))
+
+
+def _list_separator(texts: Sequence[str]) -> str:
+    if any("\t" in text.strip() for text in texts):
+        return "\t"
+    return max(";,", key=lambda separator: sum(text.count(separator) for text in texts))
+
+
+def _table_separator(texts: Sequence[str]) -> str:
+    if sum("\t" in text.strip() for text in texts) >= 0.8 * len(texts):
+        return "\t"
+    return max(SEPARATORS, key=lambda separator: _fitness(texts, separator))
+
+
+def _fitness(texts: Sequence[str], separator: str) -> float:
+    """High where the lines have equally many cells, and the cells hold no other separator."""
+    rows = [_split(text, separator).split(BREAK) for text in texts if separator in text]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0.0
+    width, count = widths.most_common(1)[0]
+    even = (count + min(widths[width - 1], 1)) / len(texts)
+    cells = [cell.strip() for row in rows for cell in row[:_SNIFFED_CELLS]]
+    clean = sum(is_number(cell) or not _HALF_SPLIT.search(cell) for cell in cells) / len(cells)
+    return even * (1 + clean) * (0.9 if separator == " " else 1) if even > 0.3 else 0.0
+
+
+def _rows(lines: Iterator[Line], separator: str, ragged: bool) -> Iterator[Row]:
+    ahead: deque[Line] = deque()
+    while line := ahead.popleft() if ahead else next(lines, None):
+        text = _unquoted(line.text, separator)
+        if text is None and not ragged:
+            ahead.extend(islice(lines, _MOST_LINES_IN_A_CELL - len(ahead)))
+            text = _continued(line.text, ahead, separator)
+        yield Row(line.number, _cell_by_cell(line.text, separator) if text is None else text)
+
+
+def _split(text: str, separator: str) -> str:
+    return _unquoted(text, separator) or _cell_by_cell(text, separator)
+
+
+def _continued(text: str, ahead: deque[Line], separator: str) -> str | None:
+    """A quoted cell with line breaks. A stray quote must not swallow the rows after it."""
+    joined = text
+    for count, line in enumerate(ahead, 1):
+        joined += " " + line.text
+        if '"' in line.text and (row := _unquoted(joined, separator)) is not None:
+            parts = [text, *(part.text for part in islice(ahead, count))]
+            if sum(part.count(separator) >= row.count(BREAK) for part in parts) > 1:
+                return None
+            for _ in range(count):
+                ahead.popleft()
+            return row
+    return None
+
+
+def _unquoted(text: str, separator: str) -> str | None:
+    """The row under the rules of RFC 4180, or None where its quotes break them."""
+    if separator == " ":
+        text = text.strip()
+    last = text.rfind('"')
+    if last < 0:
+        return _at_separators(text, separator)
+    # Only the part with quotes needs a parser: in a matrix, that is mostly the first cell.
+    quoted, found, rest = text[last:].partition(separator)
+    quoted = text[:last] + quoted
+    for spelling in (quoted, quoted.replace('\\"', '""')):  # R writes a quote as \"
+        try:
+            reader = csv.reader([spelling], delimiter=separator, skipinitialspace=True, strict=True)
+            cells = next(reader)
+        except (csv.Error, ValueError):
+            continue
+        return BREAK.join([*cells, _at_separators(rest, separator)] if found else cells)
+    return None
+
+
+def _at_separators(text: str, separator: str) -> str:
+    return BREAK.join(text.split()) if separator == " " else text.replace(separator, BREAK)
+
+
+def _cell_by_cell(text: str, separator: str) -> str:
+    """For a line with a stray quote: a quote that does not enclose a cell is part of it."""
+    sign = re.escape(separator)
+    cell = rf'{sign} *(?:"([^"]*)" *(?={sign}|$)|([^{sign}]*))'
+    return BREAK.join(quoted or bare for quoted, bare in re.findall(cell, separator + text))

@@ -1,0 +1,69 @@
+"""Expression matrices in every format, as one `Matrix`."""
+
+from dataclasses import replace
+from itertools import chain
+
+from genemoment.inputs.delimited import BREAK, Row
+from genemoment.inputs.expression import gct
+from genemoment.inputs.expression.geo import read_series_matrix
+from genemoment.inputs.expression.grid import frame_grid, table_grid
+from genemoment.inputs.expression.layout import lay_out
+from genemoment.inputs.expression.matrix import Matrix
+from genemoment.inputs.files import Source
+from genemoment.inputs.frames import read_parquet
+from genemoment.inputs.record import counted, shown
+from genemoment.inputs.series import starts_series
+from genemoment.inputs.settings import hint, plain_name
+from genemoment.inputs.sheet import Sheet
+from genemoment.inputs.table import ID_HEADING, Table, find_table, read_rows
+from genemoment.inputs.values import is_number
+
+__all__ = ["Matrix", "read_expression"]
+
+
+def read_expression(
+    source: Source, sheet: Sheet | None = None, orientation: str = "auto", layer: str | None = None
+) -> Matrix:
+    """The sheet's ids say which way round a table is, and which of its columns are samples."""
+    if source.kind == "h5ad":
+        from genemoment.inputs.expression.h5ad import read_h5ad
+
+        matrix = read_h5ad(source, layer)
+    elif layer is not None:
+        raise source.error(f"{hint('layer')} is {shown(layer)}, and only h5ad files have layers.")
+    elif source.kind == "parquet":
+        grid = frame_grid(source, read_parquet(source))
+        matrix = replace(lay_out(grid, sheet, orientation), format="Parquet")
+    else:
+        matrix = _read_rows(source, sheet, orientation)
+    if not matrix.values.size:
+        raise source.error("it holds no values.")
+    n_samples, n_genes = matrix.values.shape
+    source.note(f"{matrix.format}, {counted(n_genes, 'gene')} x {counted(n_samples, 'sample')}.")
+    return matrix
+
+
+def _read_rows(source: Source, sheet: Sheet | None, orientation: str) -> Matrix:
+    separator, rows = read_rows(source)
+    first = next(rows, None)
+    if first is None:
+        raise source.error("it is empty.")
+    if first.cells[0] in gct.VERSIONS:
+        return gct.read_gct(source, separator, first.cells[0], rows)
+    rows = chain([first], rows)
+    if starts_series(first):
+        return read_series_matrix(source, separator, rows)
+    table = find_table(
+        source, separator, rows, lambda cells: len(sheet.recognise(cells).pairs) if sheet else 0
+    )
+    return lay_out(table_grid(_with_header(table)), sheet, orientation)
+
+
+def _with_header(table: Table) -> Table:
+    """htseq-count writes one sample and no header. The sample is named after the file."""
+    gene, *values = table.header
+    if len(values) != 1 or not is_number(values[0]) or ID_HEADING.fullmatch(gene):
+        return table
+    first = Row(table.header_line, BREAK.join(table.header))
+    header = ["gene", plain_name(table.source.path).stem]
+    return replace(table, header=header, head=[first, *table.head], rows=chain([first], table.rows))

@@ -1,0 +1,222 @@
+"""A table's cells as numbers and labels, before it is known which way round the table is."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from genemoment.arrays import Floats, Positions
+from genemoment.inputs import limits
+from genemoment.inputs.delimited import BREAK, Row
+from genemoment.inputs.expression.matrix import ANNOTATION
+from genemoment.inputs.files import Source
+from genemoment.inputs.frames import texts
+from genemoment.inputs.record import shown
+from genemoment.inputs.settings import hint
+from genemoment.inputs.table import ID_HEADING, Table
+from genemoment.inputs.values import (
+    contains,
+    decimal_mark,
+    find_marks,
+    is_number,
+    is_word,
+    mostly_words,
+    parse_numbers,
+)
+
+_BATCH_CHARACTERS = 2_000_000
+_LEADING_COLUMNS = 32
+_CELLS_FOR_THE_MARK = 20_000
+_ROWS_FOR_THE_TYPE = 30
+
+
+@dataclass
+class Grid:
+    """`blocks` holds the `numeric` columns, some rows at a time.
+
+    `labels` holds the text of the other columns, and of the leading ones, which may be numeric
+    ids. `words` has the first line and cell at which a column is not a number.
+    """
+
+    source: Source
+    header: list[str]
+    numeric: Positions
+    blocks: list[Floats] = field(default_factory=list)
+    labels: dict[int, list[pa.Array]] = field(default_factory=dict)
+    words: dict[int, tuple[int, str]] = field(default_factory=dict)
+
+    def text(self, column: int) -> list[str]:
+        return [cell.strip() for cell in pa.chunked_array(self.labels[column]).to_pylist()]
+
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        """Rows x `columns`. The blocks are given up on the way, to keep one copy in memory."""
+        for column in columns:
+            if column in self.words:
+                line, cell = self.words[column]
+                raise self.source.error(
+                    f"{shown(cell)} in the column {shown(self.header[column])} is not a number"
+                    f"{' under the decimal mark of the other values' * is_number(cell)}.",
+                    line,
+                )
+        places = np.searchsorted(self.numeric, columns)
+        values = np.empty((sum(map(len, self.blocks)), len(places)))
+        end = len(values)
+        while self.blocks:
+            block = self.blocks.pop()
+            np.take(block, places, axis=1, out=values[end - len(block) : end], mode="clip")
+            end -= len(block)
+        return values
+
+
+def frame_grid(source: Source, frame: pd.DataFrame) -> Grid:
+    """The grid of a typed table."""
+    numeric = np.flatnonzero([dtype.kind in "iuf" for dtype in frame.dtypes])
+    grid = Grid(source, texts(frame.columns), numeric)
+    grid.blocks.append(frame.iloc[:, numeric].to_numpy(np.float64))
+    for column, dtype in enumerate(frame.dtypes):
+        if dtype.kind not in "iuf" or column < _LEADING_COLUMNS:
+            cells = texts(frame.iloc[:, column].array)
+            grid.labels[column] = [pa.array(cells, pa.string())]
+            if dtype.kind not in "iuf":
+                grid.words[column] = (1, cells[0] if cells else "")
+    return grid
+
+
+def table_grid(table: Table) -> Grid:
+    width = len(table.header)
+    sub_headers = _sub_headers(table)
+    words = _word_columns(table, table.head[len(sub_headers) :])
+    grid = Grid(table.source, table.header, np.setdiff1d(np.arange(width), list(words)))
+    grid.words = words
+    grid.labels = {c: [] for c in sorted({*range(min(width, _LEADING_COLUMNS)), *words})}
+    parser = _Parser(table, grid)
+    for batch in _batches(table, sub_headers):
+        parser.add(batch)
+    if not grid.blocks:
+        raise table.source.error("it holds no row of numbers.")
+    return grid
+
+
+def _sub_headers(table: Table) -> list[Row]:
+    """Rows without a number between the header and the values: units, or group labels."""
+    for at, row in enumerate(table.head[:10]):
+        cells = row.cells[1:]
+        if any(map(is_number, cells)) or 2 * sum(map(is_word, cells)) <= len(cells):
+            return table.head[:at]
+    return []
+
+
+def _word_columns(table: Table, head: Sequence[Row]) -> dict[int, tuple[int, str]]:
+    rows = [row for row in head if row.width >= len(table.header)][:_ROWS_FOR_THE_TYPE]
+    if not rows:
+        return {}
+    words = {}
+    columns = zip(*(row.text.split(BREAK)[: len(table.header)] for row in rows), strict=True)
+    for column, raw in enumerate(columns):
+        if column >= _LEADING_COLUMNS and is_number(raw[0]):
+            continue
+        cells = [cell.strip() for cell in raw]
+        if mostly_words(cells):
+            at = next(at for at, cell in enumerate(cells) if is_word(cell))
+            words[column] = (rows[at].number, cells[at])
+    return words
+
+
+def _batches(table: Table, skipped: Sequence[Row]) -> Iterator[list[Row]]:
+    batch: list[Row] = []
+    width, size, remarks = len(table.header), 0, []
+    for row in table.rows:
+        if row in skipped or (width > 2 and BREAK not in row.text.strip(BREAK + " ")):
+            remarks.append(row.text.strip(BREAK + " ").partition(BREAK)[0])
+            continue
+        batch.append(row if row.width == width else _fitted(table, row))
+        size += len(row.text)
+        if size > _BATCH_CHARACTERS:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+    table.source.record.leave_out("rows", "hold no number in the expression matrix", remarks)
+
+
+def _fitted(table: Table, row: Row) -> Row:
+    """A row may have empty cells past the header, or lack the annotation at its end."""
+    cells, width = row.cells, len(table.header)
+    if any(cells[width:]):
+        raise table.width_error(row)
+    if len(cells) < width:
+        full = (other.cells for other in table.head[:_ROWS_FOR_THE_TYPE] if other.width >= width)
+        lacking = [cell for other in full for cell in other[len(cells) : width]]
+        if not lacking or any(map(is_number, lacking)):
+            raise table.width_error(row)
+    return Row(row.number, BREAK.join(cells[:width] + [""] * (width - len(cells))))
+
+
+class _Parser:
+    """Splits and converts a batch in bulk, at one speed for a wide table and a long one."""
+
+    def __init__(self, table: Table, grid: Grid) -> None:
+        self.table, self.grid = table, grid
+        self.mark: str | None = None
+        self.n_rows = 0
+        self.wide_with_cells = limits.named_like_cells(table.header)
+        self.measured = np.array(
+            [
+                column >= _LEADING_COLUMNS
+                or not (ANNOTATION.fullmatch(name) or ID_HEADING.fullmatch(name))
+                for column, name in ((column, table.header[column]) for column in grid.numeric)
+            ],
+            dtype=bool,
+        )
+
+    def add(self, batch: Sequence[Row]) -> None:
+        grid, width = self.grid, len(self.table.header)
+        self._check_size(batch)
+        cells = pc.split_pattern(pa.array([row.text for row in batch]), BREAK).values
+        starts = np.arange(len(batch)) * width
+        for column, parts in grid.labels.items():
+            parts.append(cells.take(starts + column))
+        cells = cells.take((starts[:, None] + grid.numeric).ravel())
+        if self.mark is None and (contains(cells, ".") or contains(cells, ",")):
+            self.mark = self._decimal_mark(cells.filter(np.tile(self.measured, len(batch))))
+        values, unreadable = parse_numbers(cells, self.mark or "point")
+        shape = len(batch), len(grid.numeric)
+        grid.blocks.append(values.reshape(shape).copy())
+        unreadable = unreadable.reshape(shape)
+        for place in np.flatnonzero(unreadable.any(axis=0)):
+            at = int(unreadable[:, place].argmax())
+            cell = cells[at * shape[1] + place].as_py().strip()
+            grid.words.setdefault(int(grid.numeric[place]), (batch[at].number, cell))
+
+    def _check_size(self, batch: Sequence[Row]) -> None:
+        source, width = self.table.source, len(self.table.header)
+        self.n_rows += len(batch)
+        if self.wide_with_cells:
+            limits.refuse_single_cells(source, width - 1)
+        if limits.named_like_cells([row.text[:80].partition(BREAK)[0] for row in batch[:100]]):
+            limits.refuse_single_cells(source, self.n_rows)
+        limits.check_shape(source, max(self.n_rows, width - 1), min(self.n_rows, width - 1))
+
+    def _decimal_mark(self, cells: pa.Array) -> str | None:
+        source = self.table.source
+        step = max(1, len(cells) // _CELLS_FOR_THE_MARK)
+        marked = cells.filter(pc.or_(*(pc.match_substring(cells, sign) for sign in ".,")))
+        seen = [*marked[:_CELLS_FOR_THE_MARK].to_pylist(), *cells[::step].to_pylist()]
+        marks = find_marks({cell.strip(): None for cell in seen}, self.table.separator)
+        mark = decimal_mark(marks, source.decimal)
+        if mark == "mixed":
+            raise source.error(
+                f"it has both a decimal point ({shown(marks.point)}) and a decimal comma "
+                f"({shown(marks.comma)}). A spreadsheet may have damaged it: use the original."
+            )
+        if mark == "unclear":
+            raise source.error(
+                f"{shown(marks.either)} may have a decimal mark or a thousands separator. "
+                f"Set {hint('decimal')} to point or comma."
+            )
+        if mark == "comma":
+            source.note("the decimal mark is a comma.")
+        return mark

@@ -1,0 +1,31 @@
+"""What every expression reader returns."""
+
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from genemoment.arrays import Floats
+
+# Columns that tools put beside the samples. Many of them hold numbers.
+ANNOTATION = re.compile(
+    r"(chr(om(osome)?)?(.?name)?|seqnames?|(gene.?)?(start|end|stop)(.?position)?|strand|width|"
+    r"(effective|gene|transcript|exon)?.?length|gc(.?content)?|gene.?(bio)?type|description|"
+    r"(ncbi.?)?(entrez|gene)(.?gene)?(.?id)?|tax(on)?.?id|unnamed: \d+|(row.?)?(id|index)|)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`values` is samples x genes, NaN where missing.
+
+    `genes` has a row for each gene, and a column of text for each kind of id or annotation.
+    `sheet` is what the file itself says about the samples, in their order.
+    """
+
+    format: str
+    values: Floats
+    samples: list[str]
+    genes: pd.DataFrame
+    sheet: pd.DataFrame | None = None

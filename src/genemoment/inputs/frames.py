@@ -1,0 +1,50 @@
+"""Typed tables (Parquet, AnnData's obs and var) in the form that text tables have."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+import pyarrow as pa
+
+from genemoment.inputs import limits
+from genemoment.inputs.files import Source
+from genemoment.inputs.text import tidy
+from genemoment.inputs.values import as_text
+
+
+def read_parquet(source: Source) -> pd.DataFrame:
+    """All stored columns, with those of a pandas index first."""
+    import pyarrow.parquet as pq
+
+    try:
+        with source.on_disk() as path, pq.ParquetFile(path) as file:
+            sides = file.metadata.num_rows, file.metadata.num_columns
+            limits.check_shape(source, max(sides), min(sides))
+            table = file.read(use_threads=False)
+        stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
+        frame = table.to_pandas(ignore_metadata=True, use_threads=False)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise source.error(f"this Parquet file is damaged ({error}).") from error
+    order = sorted(range(frame.shape[1]), key=lambda at: frame.columns[at] not in stored)
+    return frame.iloc[:, order].rename(columns={"__index_level_0__": ""})
+
+
+def texts(values: Iterable[object]) -> list[str]:
+    return [tidy(as_text(value)).strip() for value in values]
+
+
+def text_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    columns = {at: texts(frame.iloc[:, at].array) for at in range(frame.shape[1])}
+    return pd.DataFrame(columns, dtype=object).set_axis(texts(frame.columns), axis=1)
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Column names with none empty and none twice: `column 1`, `age (2)`."""
+    taken: dict[str, None] = {}
+    copies: dict[str, int] = {}
+    for position, given in enumerate(names, 1):
+        name = stem = given or f"column {position}"
+        while name in taken:
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem} ({copies[stem]})"
+        taken[name] = None
+    return list(taken)

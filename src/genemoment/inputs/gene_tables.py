@@ -1,0 +1,94 @@
+"""Small tables about genes: translations of ids, and null coefficients."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from genemoment.arrays import Floats
+from genemoment.inputs.files import Source
+from genemoment.inputs.frames import unique_names
+from genemoment.inputs.genes import SEVERAL, KnownGenes, id_columns
+from genemoment.inputs.record import examples, shown
+from genemoment.inputs.table import Table, read_table
+from genemoment.inputs.values import MISSING, decimal_mark, find_marks, is_number, parse_numbers
+
+
+def named_cells(table: Table, is_data: Callable[[list[str], pd.DataFrame], bool]) -> pd.DataFrame:
+    """The cells of a table that may have no header: `is_data` judges its first row."""
+    cells = table.frame()
+    if not is_data(table.header, cells):
+        table.source.note(f"the header is {examples(table.header, 8)}.")
+        return cells.set_axis(unique_names(table.header), axis=1)
+    first = pd.DataFrame([table.header], index=[table.header_line], dtype=object)
+    return pd.concat([first, cells]).set_axis(unique_names([""] * len(table.header)), axis=1)
+
+
+def translations(source: Source, columns: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """For each other kind of id in a mapping table, the ids of the matrix's genes."""
+    known = KnownGenes(columns)
+    cells = named_cells(read_table(source), lambda first, _: known.count(first) > 0)
+    kinds = id_columns(cells) if cells.columns[0] != "column 1" else cells.to_dict("list")
+    if len(kinds) < 2:
+        raise source.error(f"a gene map needs two columns of ids; it has {examples(kinds)}.")
+    overlaps = {kind: known.best(set(ids)) for kind, ids in kinds.items()}
+    key = max(overlaps, key=lambda kind: overlaps[kind][1])
+    column, count = overlaps[key]
+    if not count:
+        raise source.error(
+            f"none of its ids ({examples(cells.iloc[0])}) is a gene of the matrix "
+            f"({examples(columns[column])})."
+        )
+    source.note(f"its column {shown(key)} matches {count:,} ids in the matrix's {shown(column)}.")
+    rows = [known.indexes[column].rows(name) for name in kinds.pop(key)]
+    size = len(columns[column])
+    return {f"{kind} (gene map)": _translated(rows, ids, size) for kind, ids in kinds.items()}
+
+
+def _translated(rows: list[list[int]], targets: list[str], size: int) -> list[str]:
+    found = defaultdict(set)
+    for matched, target in zip(rows, targets, strict=True):
+        if target not in MISSING:
+            for row in matched:
+                found[row].add(target)
+    return [SEVERAL.join(sorted(found.get(row, ()))) for row in range(size)]
+
+
+def read_null(source: Source, known: KnownGenes, n_genes: int) -> Floats:
+    """One coefficient for each gene: 0 where the file names none."""
+    table = read_table(source)
+    cells = named_cells(table, lambda first, _: is_number(first[-1]))
+    if cells.shape[1] == 3 and not table.header[0]:  # the row names of R or pandas
+        cells = cells.iloc[:, 1:]
+    if cells.shape[1] != 2:
+        raise source.error(f"it needs two columns, gene and value; it has {examples(cells)}.")
+    genes, values = cells.iloc[:, 0], _coefficients(source, cells.iloc[:, 1], table.separator)
+    column, count = known.best(set(genes))
+    index = known.indexes[column]
+    if not count:
+        raise source.error(
+            f"none of its genes ({examples(genes)}) is in the matrix ({examples(index.names)})."
+        )
+    null, absent = np.full(n_genes, np.nan), []
+    for line, gene, value in zip(cells.index, genes, values, strict=True):
+        rows = index.rows(gene)
+        if not np.all(np.isnan(null[rows]) | (null[rows] == value)):
+            raise source.error(f"the gene {shown(gene)} has a second, different value.", line)
+        null[rows] = value
+        absent += [] if rows else [gene]
+    source.record.leave_out("null coefficients", "name no gene of the prepared matrix", absent)
+    source.note(f"null coefficients for {count:,} genes; the others are 0.")
+    return np.nan_to_num(null)
+
+
+def _coefficients(source: Source, cells: pd.Series, separator: str) -> Floats:
+    marks = find_marks(cells, separator)
+    mark = decimal_mark(marks, source.decimal) or "point"
+    if mark == "unclear":
+        raise source.error(f"{shown(marks.either)} may have a decimal mark or mark thousands.")
+    values, _ = parse_numbers(pa.array(cells, pa.string()), mark)
+    for line, cell in cells[~np.isfinite(values)].items():
+        raise source.error(f"{shown(cell)} is not a finite number.", line)
+    return values

@@ -1,0 +1,122 @@
+"""Groups of genes from annotation files of every format."""
+
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+from genemoment.errors import InputError
+from genemoment.inputs import limits
+from genemoment.inputs.files import Source
+from genemoment.inputs.frames import unique_names
+from genemoment.inputs.genes import KnownGenes
+from genemoment.inputs.groups import genome, lists, long_table, ontology
+from genemoment.inputs.groups.collection import Listed
+from genemoment.inputs.record import Record, examples, shown
+from genemoment.inputs.settings import GROUP_FORMATS, GroupSource, hint, plain_name
+from genemoment.inputs.table import read_rows
+
+__all__ = ["Listed", "read_collection", "read_group_file"]
+
+_SUFFIXES = {f".{name}": name for name in GROUP_FORMATS} | {".gff": "gff3"}
+_SNIFFED_ROWS = 200
+
+
+def read_group_file(path: Path | str, genes: Iterable[str] = ()) -> dict[str, list[str]]:
+    """Group names and their genes. `genes` picks among the kinds of id that a file offers."""
+    groups = read_collection(GroupSource(file=str(path)), KnownGenes({"gene": genes}), Record())
+    return {group.name: list(group.genes) for group in groups}
+
+
+def read_collection(
+    settings: GroupSource, known: KnownGenes, record: Record, encoding: str | None = None
+) -> list[Listed]:
+    """The groups of a file or of the config, each with a name of its own and no gene twice."""
+    if settings.file is None:
+        source = Source(settings.name or "sets", record)
+        groups: Iterable[Listed] = [_from_config(*item) for item in (settings.sets or {}).items()]
+    else:
+        source = Source(settings.file, record, encoding)
+        form = _format(source, known) if settings.group_format == "auto" else settings.group_format
+        source.note(f"read as {form.upper() if form not in ('table', 'reactome') else form}.")
+        groups = _read(source, form, settings, known)
+    return _distinct(source, groups)
+
+
+def _from_config(name: object, genes: Iterable[object]) -> Listed:
+    if isinstance(genes, str) or not isinstance(genes, Iterable):
+        raise InputError(f"The group {shown(name)} needs a list of genes, not {shown(genes)}.")
+    return Listed(str(name), [str(gene).strip() for gene in genes])
+
+
+def _read(source: Source, form: str, settings: GroupSource, known: KnownGenes) -> Iterable[Listed]:
+    match form:
+        case "gmt":
+            return lists.read_gmt(source, known)
+        case "gmx":
+            return lists.read_gmx(source, known)
+        case "grp":
+            return lists.read_grp(source)
+        case "reactome":
+            return long_table.read_reactome(source, settings.species, known)
+        case "gaf":
+            return ontology.read_gaf(source, settings.ontology, known)
+        case "gtf" | "gff3":
+            return genome.read_annotation(source, settings, known)
+        case "bed":
+            return genome.read_bed(source, settings.gene_positions, known)
+    return long_table.read_long_table(source, settings, known)
+
+
+def _format(source: Source, known: KnownGenes) -> str:
+    suffixes = [suffix.lower() for suffix in plain_name(source.path).suffixes]
+    for suffix in reversed(suffixes[-2:]):  # an editor may have added .txt
+        if suffix in _SUFFIXES:
+            return _SUFFIXES[suffix]
+    if suffixes[-1:] in ([".obo"], [".json"]):
+        raise source.error(
+            f"it lists no genes in a format that is read ({', '.join(GROUP_FORMATS)}). An OBO "
+            f"file goes with a GAF file, as its {hint('ontology')}."
+        )
+    rows = (row for row in read_rows(source, ragged=True)[1] if row.text[0] not in "#!")
+    return _format_of_rows([row.cells for row in islice(rows, _SNIFFED_ROWS)], known)
+
+
+def _format_of_rows(rows: list[list[str]], known: KnownGenes) -> str:
+    last = rows[-1] if rows else []
+    if len(last) >= 15 and ontology.TERM_ID.fullmatch(last[4]):
+        return "gaf"
+    if len(last) == 9 and last[3].isdigit() and last[4].isdigit() and last[6] in "+-.?":
+        return "gff3" if "=" in last[8] else "gtf"
+    for at in (1, 3):
+        if len(last) > at + 3 and long_table.REACTOME_ID.fullmatch(last[at]):
+            return "reactome" if last[at + 1].startswith("http") else "gmt"
+    if all(len(cells) == 1 for cells in rows):
+        return "table" if rows and all(len(cells[0].split()) == 2 for cells in rows) else "grp"
+    ragged = len({len(cells) for cells in rows}) > 3
+    # In a long table, one row names one gene, if under several ids. In GMT it names many.
+    index = known.indexes[known.best({cell for cells in rows for cell in cells[2:]})[0]]
+    several = sum(index.count(set(cells[2:])) > 2 for cells in rows)
+    headed = index.count(rows[0]) == 0 and index.count(cells[0] for cells in rows[1:]) > 1
+    return "gmt" if (ragged or 2 * several > len(rows)) and not headed else "table"
+
+
+def _distinct(source: Source, groups: Iterable[Listed]) -> list[Listed]:
+    kept: dict[tuple[str, frozenset[str]], Listed] = {}
+    copies, total = [], 0
+    for group in groups:
+        genes = list(dict.fromkeys(group.genes))
+        total += len(genes)
+        if total > limits.MAX_MEMBERSHIPS:
+            raise source.error(f"it is past the limit of {limits.MAX_MEMBERSHIPS:,} memberships.")
+        key = group.name, frozenset(genes)
+        if key in kept:
+            copies.append(group.name)
+        else:
+            kept[key] = group._replace(genes=genes)
+    if not kept:
+        raise InputError(f"{source}: it defines no group.")
+    source.record.leave_out("groups", "repeat an earlier group, name and genes", copies)
+    names = unique_names(name for name, _ in kept)
+    if renamed := [new for new, (old, _) in zip(names, kept, strict=True) if new != old]:
+        source.warn(f"different groups share a name. The later ones are {examples(renamed)}.")
+    return [group._replace(name=name) for name, group in zip(names, kept.values(), strict=True)]

@@ -1,0 +1,130 @@
+"""Tables with a row for each gene of each group, and Reactome's mapping files."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import pandas as pd
+
+from genemoment.inputs.files import Source
+from genemoment.inputs.gene_tables import named_cells
+from genemoment.inputs.genes import KnownGenes, are_row_numbers
+from genemoment.inputs.groups.collection import Listed
+from genemoment.inputs.record import examples, shown
+from genemoment.inputs.settings import GroupSource, hint
+from genemoment.inputs.table import find_column, read_rows, read_table
+from genemoment.inputs.values import MISSING, is_number
+
+REACTOME_ID = re.compile(r"R-[A-Z]{3}-\d+(\.\d+)?")
+_GROUP_HEADING = re.compile(
+    r"(gs|gene.?set|set|group|term|pathway|module|cluster|regulator|regulon|signature|source|tf|"
+    r"category|operon|complex|go)s?(.?(name|id|term))?",
+    re.IGNORECASE,
+)
+_GENE_HEADING = re.compile(r"gene|target|symbol|member|entrez|ensembl|probe|locus", re.IGNORECASE)
+_IN_A_LIST = re.compile(r"\s*[,;|/\s]\s*")
+
+
+def read_long_table(source: Source, settings: GroupSource, known: KnownGenes) -> list[Listed]:
+    cells = named_cells(read_table(source), lambda first, rest: _is_data(first, rest, known))
+    for setting in ("group_by", "member_column"):
+        if name := getattr(settings, setting):
+            find_column(source, list(cells), name, setting)
+    names = [name for name in cells if not are_row_numbers(cells[name].tolist())]
+    members = settings.member_column or _member_column(source, cells, names, settings, known)
+    by = settings.group_by or _group_column(
+        source, cells, [n for n in names if n != members], members
+    )
+    source.note(f"groups are in the column {shown(by)}, and genes in {shown(members)}.")
+    lists = _holds_lists(cells[members], known)
+    groups = defaultdict(list)
+    for name, cell in zip(cells[by], cells[members], strict=True):
+        groups[name] += _IN_A_LIST.split(cell) if lists else [cell]
+    unnamed = [gene for blank in ("", "NA") for gene in groups.pop(blank, ())]
+    source.record.leave_out("genes", f"have no group in the column {shown(by)}", unnamed)
+    return [
+        Listed(name, [g for g in genes if g not in ("", "NA")]) for name, genes in groups.items()
+    ]
+
+
+def _is_data(first: list[str], rest: pd.DataFrame, known: KnownGenes) -> bool:
+    if any(_GROUP_HEADING.fullmatch(cell) for cell in first if cell not in known):
+        return False
+    recurs = any(cell and (rest[at] == cell).any() for at, cell in enumerate(first))
+    named = [cell for cell in first if not _GROUP_HEADING.fullmatch(cell)]
+    return recurs or known.count(named) > 0 or any(map(is_number, first))
+
+
+def _holds_lists(cells: pd.Series, known: KnownGenes) -> bool:
+    first = cells.iloc[:1000]
+    return known.count(g for cell in first for g in _IN_A_LIST.split(cell)) > 2 * known.count(first)
+
+
+def _member_column(
+    source: Source, cells: pd.DataFrame, names: list[str], settings: GroupSource, known: KnownGenes
+) -> str:
+    """Headings come first: the names of regulators are genes too."""
+    free = [name for name in names if name != settings.group_by]
+    free = [name for name in free if not _GROUP_HEADING.fullmatch(name)] or free
+    headed = [name for name in free if _GENE_HEADING.search(name)]
+    counts = {
+        name: known.count(gene for cell in set(cells[name]) for gene in _IN_A_LIST.split(cell))
+        for name in headed or free
+    }
+    if not counts or len(names) < 2:
+        raise source.error(f"a table of groups needs two columns; it has {examples(names)}.")
+    matching = [name for name in counts if 2 * counts[name] > max(counts.values())]
+    if len(matching) > 1 and not headed:
+        raise source.error(
+            f"the columns {examples(matching)} all hold genes. Set {hint('member_column')}, or, if "
+            f"each column is a group, set {hint('group_format')} to gmx."
+        )
+    return max(counts, key=lambda name: (counts[name], cells[name].nunique()))
+
+
+def _group_column(source: Source, cells: pd.DataFrame, names: Sequence[str], members: str) -> str:
+    headed = [name for name in names if _GROUP_HEADING.fullmatch(name)]
+    varying = [name for name in headed if cells[name].nunique() > 1]
+    others = [name for name in names if not _GENE_HEADING.search(name)]
+    choices = varying or headed or others or list(names)
+    if not choices:
+        raise source.error(f"no column beside {shown(members)} can name the groups.")
+    choices.sort(key=lambda name: not name.lower().endswith("name"))
+    if len(choices) > 1:
+        source.warn(
+            f"the groups were taken from the column {shown(choices[0])}. Set {hint('group_by')} "
+            f"to take them from {examples(choices[1:])}."
+        )
+    return choices[0]
+
+
+def read_reactome(source: Source, species: str | None, known: KnownGenes) -> list[Listed]:
+    """The pathway's id, its address and its name stand together; the species comes last."""
+    by_species: dict[str, dict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
+    for row in read_rows(source, ragged=True)[1]:
+        cells = [cell for cell in row.cells if cell]
+        link = next((at for at, cell in enumerate(cells) if cell.startswith("http")), 0)
+        if 2 <= link <= len(cells) - 3:
+            by_species[cells[-1]][cells[link + 1], cells[link - 1]].append(cells[0])
+        elif by_species and not row.is_comment:
+            raise source.error(f"{examples(cells)} is not a row of a Reactome mapping.", row.number)
+    if not by_species:
+        return []
+    chosen = _species(source, by_species, species, known)
+    source.note(f"read the pathways of {chosen}; the file has {len(by_species)} species.")
+    return [Listed(name, genes, stable) for (name, stable), genes in by_species[chosen].items()]
+
+
+def _species(
+    source: Source,
+    by_species: dict[str, dict[tuple[str, str], list[str]]],
+    asked: str | None,
+    known: KnownGenes,
+) -> str:
+    if asked is None:
+        ids = {name: set().union(*groups.values()) - MISSING for name, groups in by_species.items()}
+        return max(ids, key=lambda name: (known.count(ids[name]), len(ids[name])))
+    for name in by_species:
+        if name.casefold() == asked.casefold():
+            return name
+    raise source.error(f"{hint('species')} is {shown(asked)}; it has {examples(by_species, 20)}.")

@@ -1,0 +1,122 @@
+"""Bytes to lines: encodings, byte-order marks and line ends."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from genemoment.errors import InputError
+from genemoment.inputs import limits
+from genemoment.inputs.files import Source
+from genemoment.inputs.record import shown
+from genemoment.inputs.settings import hint
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_FOREIGN_WORD = re.compile(r"[\w ]{0,20}[^\x00-\x7f][\w ]{0,20}")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def lines(source: Source) -> Iterator[Line]:
+    """The lines that are not blank, numbered as an editor numbers them."""
+    if source.kind != "text":
+        raise source.error(f"this is a binary file ({source.kind}), where text is needed.")
+    decoder, number = _Decoder(source), 0
+    for block in _whole_lines(source):
+        if b"\0" in block:
+            raise source.error("it holds zero bytes, so it is damaged or is not text.")
+        # splitlines on bytes breaks at CR, LF and CRLF, and nowhere else.
+        for raw in block.splitlines():
+            number += 1
+            if raw and (text := decoder.decode(raw, number)) and not text.isspace():
+                yield Line(number, text)
+
+
+def tidy(text: str) -> str:
+    """One spelling for texts that look the same."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).replace("\xa0", " "))
+
+
+def _whole_lines(source: Source) -> Iterator[bytes]:
+    rest = b""
+    for chunk in _narrow_chunks(source):
+        block = rest + chunk
+        # A final CR waits for the LF that may follow it.
+        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+        rest = block[end:]
+        if len(rest) > limits.MAX_LINE_BYTES:
+            raise source.error(f"a line is past the limit of {limits.MAX_LINE_BYTES >> 20} MB.")
+        yield block[:end]
+    yield rest.rstrip(b"\x1a")  # the end-of-file mark of DOS
+
+
+def _narrow_chunks(source: Source) -> Iterator[bytes]:
+    """The content, with UTF-16 and UTF-32 turned into UTF-8."""
+    chunks = source.chunks()
+    first = next(chunks, b"")
+    encoding = _wide_encoding(first)
+    if encoding is None:
+        yield from chain([first], chunks)
+        return
+    source.note(f"the encoding is {encoding.upper()}.")
+    try:
+        yield from (text.encode() for text in codecs.iterdecode(chain([first], chunks), encoding))
+    except UnicodeError as error:
+        raise source.error(f"it starts as {encoding.upper()} but is damaged ({error}).") from error
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    for zeros, encoding in ((start[1:400:2], "utf-16-le"), (start[0:400:2], "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros):
+            return encoding
+    return None
+
+
+class _Decoder:
+    """UTF-8 where a line is valid UTF-8, and else the code page."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.told = source.encoding is not None
+
+    def decode(self, raw: bytes, number: int) -> str:
+        try:
+            return tidy(raw.decode())
+        except UnicodeDecodeError:
+            text = self._in_code_page(raw, number)
+        if not self.told and (word := _FOREIGN_WORD.search(text)):
+            self.told = True
+            self.source.warn(
+                f"line {number} is not UTF-8, and was read as Windows-1252: {shown(word[0])}. "
+                f"If that is misspelt, set {hint('encoding')}."
+            )
+        return tidy(text)
+
+    def _in_code_page(self, raw: bytes, number: int) -> str:
+        encoding = self.source.encoding or "cp1252"
+        try:
+            return raw.decode(encoding)
+        except LookupError as error:
+            raise InputError(f"{hint('encoding')} is {encoding!r}, which is unknown.") from error
+        except UnicodeError as error:
+            raise self.source.error(
+                f"the text is neither UTF-8 nor {encoding}. Set {hint('encoding')} to its code "
+                "page, such as cp1250, cp850, mac_roman or shift_jis.",
+                number,
+            ) from error

@@ -1,0 +1,158 @@
+"""Cells to numbers: missing values, decimal marks and thousands separators."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from genemoment.arrays import Floats, Mask
+
+_CLINICAL = ("Not Available", "Not Applicable", "Not Evaluated", "Not Reported", "Unknown")
+MISSING = frozenset(
+    {"", "NA", "na", "N/A", "n/a", "NaN", "nan", "NAN", "NULL", "<NA>", "#N/A", "#NV", "N.A."}
+    | {"n.a.", ".", "?", "--", "---", "'--", "#DIV/0!", "#NUM!", "#VALUE!", "#NULL!", "#REF!"}
+    | {f"[{word}]" for word in (*_CLINICAL, "Discrepancy", "Pending", "Completed")}
+)
+# Among numbers these mean "missing" too. Among words they may be levels: p53 null, ER -.
+_NO_NUMBER = frozenset(
+    {word.lower() for word in (*MISSING, *_CLINICAL)}
+    | {"none", "-", "\u2013", "\u2014", "missing", "nd", "n.d.", "\\n", "-nan"}
+)
+_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_INFINITE = r"[+-]?(?i:inf|infinity)"
+_GAP = " '\u2019\u202f\u2009"
+_ANY_STYLE = re.compile(
+    rf"[+\u2212-]?(?:[0-9]{{1,3}}(?:[.,{_GAP}][0-9]{{3}})+(?:[.,][0-9]*)?|[0-9]+[.,]?[0-9]*"
+    rf"|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?|{_INFINITE}"
+)
+_EITHER = re.compile(r"[+\u2212-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_MANY = 30
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return _ANY_STYLE.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    return not is_number(cell) and cell.lower() not in _NO_NUMBER
+
+
+def mostly_words(cells: Sequence[str]) -> bool:
+    return sum(map(is_word, cells)) > sum(map(is_number, cells))
+
+
+class Marks(NamedTuple):
+    """What some cells show: one that needs a decimal point, a comma, and one that fits both."""
+
+    point: str | None
+    comma: str | None
+    either: str | None
+    doubtful: bool
+    """Whether `either` may well hold a thousands separator."""
+
+
+def find_marks(cells: Iterable[str], separator: str) -> Marks:
+    proof: dict[str, str] = {}
+    either: list[str] = []
+    small_integers = False
+    for cell in filter(is_number, cells):
+        last = max(cell.rfind("."), cell.rfind(","))
+        if last < 0:
+            small_integers |= len(cell) <= 3 and cell != "0"
+        elif _EITHER.fullmatch(cell):
+            either.append(cell)
+        else:
+            mark = cell[last]
+            proof.setdefault(mark if cell.count(mark) == 1 else ".,".replace(mark, ""), cell)
+    first = next((cell for cell in either if "," in cell), next(iter(either), None))
+    # Whole numbers below 1,000 beside three decimals everywhere else: that is how grouping looks.
+    if first and "," in first:
+        doubtful = small_integers if len(either) >= _MANY else separator != ";"
+    else:
+        doubtful = bool(first) and small_integers and (separator == ";" or len(either) >= _MANY)
+    return Marks(proof.get("."), proof.get(","), first, doubtful)
+
+
+def decimal_mark(marks: Marks, setting: str) -> str | None:
+    """point, comma, mixed or unclear; None where the cells hold no mark. Proof beats `setting`."""
+    if marks.point and marks.comma:
+        return "mixed"
+    if marks.point or marks.comma:
+        return "point" if marks.point else "comma"
+    if marks.either is None:
+        return None
+    if marks.doubtful:
+        return "unclear" if setting == "auto" else setting
+    if "," in marks.either:
+        return "comma" if setting == "auto" else setting
+    return "point"
+
+
+def plain_numbers(cells: pa.Array, mark: str) -> pa.Array:
+    """Rewrite the numbers as Python writes them. Other cells are only trimmed."""
+    point, group = (",", ".") if mark == "comma" else (r"\.", ",")
+    whole = rf"(?:[1-9][0-9]{{0,2}}(?:[{group}{_GAP}][0-9]{{3}})+|[0-9]*)"
+    number = rf"^[+\x{{2212}}-]?{whole}(?:{point}[0-9]*)?(?:[eE][+-]?[0-9]+)?$"
+    cells = pc.utf8_trim_whitespace(cells)
+    plain = cells
+    for sign in group + _GAP:
+        if contains(cells, sign):
+            plain = pc.replace_substring(plain, sign, "")
+    for old, new in (("\u2212", "-"), (",", ".")):
+        if contains(plain, old):
+            plain = pc.replace_substring(plain, old, new)
+    if plain is cells:
+        return cells
+    return pc.if_else(pc.match_substring_regex(cells, number), plain, cells)
+
+
+def contains(cells: pa.Array, sign: str) -> bool:
+    """Whether any cell may hold the sign, at the speed of a scan of memory."""
+    data = cells.buffers()[2]
+    return data is not None and sign.encode() in data.to_pybytes()
+
+
+def parse_numbers(cells: pa.Array, mark: str = "point") -> tuple[Floats, Mask]:
+    """The values, NaN where missing or unreadable, and which cells are unreadable."""
+    unreadable = np.zeros(len(cells), dtype=bool)
+    quick = cells
+    if mark == "comma" and not contains(cells, "."):
+        quick = pc.replace_substring(cells, ",", ".")
+    if mark != "comma" or quick is not cells:
+        values = _cast(_without_missing(quick))
+        if values is not None:
+            return values, unreadable
+    cells = plain_numbers(cells, mark)
+    valid = pc.match_substring_regex(cells, f"^(?:{_PLAIN}|{_INFINITE})$")
+    absent = pc.is_in(pc.utf8_lower(cells), pa.array(sorted(_NO_NUMBER)))
+    values = pc.cast(pc.if_else(valid, cells, None), pa.float64()).to_numpy(zero_copy_only=False)
+    return values, ~pc.or_(valid, absent).to_numpy(zero_copy_only=False)
+
+
+def _without_missing(cells: pa.Array) -> pa.Array:
+    """Null the commonest spellings, where there are any: a cast that fails is slow."""
+    if pc.min(pc.binary_length(cells)).as_py() and not any(contains(cells, n) for n in "Nn"):
+        return cells
+    return pc.if_else(pc.is_in(cells, pa.array(["", "NA", "null", "N/A"])), None, cells)
+
+
+def _cast(cells: pa.Array) -> Floats | None:
+    try:
+        return np.asarray(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        return None
+
+
+def as_text(value: object) -> str:
+    """A typed cell as it would be typed: 7, not 7.0; nothing for a missing value."""
+    if isinstance(value, float | np.floating):
+        if np.isnan(value):
+            return ""
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else str(value)
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)
