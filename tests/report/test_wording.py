@@ -33,6 +33,11 @@ def test_a_replicated_group_with_opposite_signs_is_pointed_out(tmp_path):
         ({}, ["900 genes in 40 samples", "are all zero", "tested 39", "(median 3)"], "arm"),
         ({"arms": ["A", "B"]}, ["equal in status A and B", "(10 A, 30 B)", "stacked"], "paired"),
         ({"method": "published", "arms": ["A", "B"]}, ["as published", "paired"], "Cauchy"),
+        (
+            {"records": {"cohort": {"facts": {"transform": "logged", "n_imputed": 7}}}},
+            ["values were logged.", "imputed for 7 missing"],
+            "arm",
+        ),
         ({"versus": "decay"}, ["difference between growth and decay"], "arm"),
         ({"null": "in/prior.tsv"}, ["given in prior.tsv"], "all zero"),
         ({"outcome_levels": ["no", "yes"]}, ["0 for no and 1 for yes"], "difference"),

@@ -9,10 +9,11 @@ from genemoment.report.results import Results
 from genemoment.report.workbook import write_workbook
 
 
-def write_report(folder: Path | str, calibrated: bool = False) -> None:
-    """Write report.html, results.xlsx and figures/ from the tables of a result folder."""
+def write_report(folder: Path | str, calibrated: bool = False, into: Path | None = None) -> None:
+    """Write report.html, results.xlsx and figures/ for a result folder, by default into it."""
     results = Results(folder)
+    into = into or results.folder
     calibration = Calibration.read(results) if calibrated else None
-    page = render_page(results, Gallery(results.folder / "figures"), calibration)
-    (results.folder / "report.html").write_text(page, encoding="utf-8")
-    write_workbook(results.folder / "results.xlsx", results, calibration and calibration.summary)
+    page = render_page(results, Gallery(into / "figures"), calibration)
+    (into / "report.html").write_text(page, encoding="utf-8")
+    write_workbook(into / "results.xlsx", results, calibration.summary if calibration else None)

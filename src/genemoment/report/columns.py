@@ -59,6 +59,7 @@ STATUSES = {
     "outcome_explained": "leave an outcome that the other genes or the null values explain exactly",
     "solver_infeasible": "need a regression that has no solution",
     "solver_failed": "need a regression that the solver could not prove optimal",
+    "failed": "raise an unexpected numerical error (see the logs)",
 }
 """Each continues "Groups that ...", as the reasons in the record of the inputs do."""
 

@@ -51,7 +51,7 @@ def _hypothesis(summary: AnalysisSummary) -> str:
 
 def _data(summary: AnalysisSummary) -> list[str]:
     facts = summary.facts("cohort")
-    sentences = [f"Expression: {facts['transform']}."] if facts.get("transform") else []
+    sentences = [f"Expression values were {facts['transform']}."] if facts.get("transform") else []
     if facts.get("n_imputed"):
         values = counted(facts["n_imputed"], "missing expression value")
         sentences.append(f"The gene's mean was imputed for {values}.")
