@@ -80,6 +80,12 @@ def test_twins_and_constant_scores_add_nothing():
     assert max_tail(np.zeros((2, 2)), 0.0, None, stream()).p == 1
 
 
+@pytest.mark.parametrize("cov", [[[1, np.nan], [np.nan, 1]], [[1, 1.1], [1.1, 1]]])
+def test_refuses_what_is_no_covariance(cov):
+    with pytest.raises(ValueError, match="covariance"):
+        max_tail(cov, 1.0, None, stream())
+
+
 @pytest.mark.parametrize("d", [None, 50])
 def test_never_zero(d):
     assert max_tail(np.eye(3), 1e3, d, stream()).p == SMALLEST_P

@@ -7,10 +7,10 @@ from scipy import special
 from scipy.linalg.lapack import dpotrf
 
 from genemoment.arrays import Floats, Positions
-from genemoment.inference.tails.tail import RANK_TOLERANCE
 
-# Below this pivot a Cholesky factor would magnify rounding, and hide a singular matrix.
-_SMALLEST_PIVOT = 1e-2
+# A ridge lets a singular matrix be factorised. The columns that it adds are small, and dropped.
+_RIDGES = (1e-12, 1e-10, 1e-8)
+_SMALLEST_LOADING = 1e-3
 
 
 def marginal_tail(limits: Floats, dimension: float | None) -> Floats:
@@ -25,28 +25,28 @@ def marginal_tail(limits: Floats, dimension: float | None) -> Floats:
 class ScoreLaw(NamedTuple):
     """Scores of unit variance, as `root @ h` for standard normal h, scaled if on a sphere.
 
-    `root` is a smooth function of the correlations, so the draws from one random stream do not
-    depend on the signs or the order that LAPACK happens to give to eigenvectors.
+    `root` is a Cholesky factor with as many columns as the rank. It is a smooth function of the
+    correlations, unlike eigenvectors, so rounding does not change the draws of a random stream.
     """
 
     correlation: Floats
     root: Floats
-    null_space: Floats  # the directions of h that are not part of the sphere
     dimension: float | None
 
     @classmethod
     def of(cls, correlation: Floats, dimension: float | None) -> "ScoreLaw":
-        root, failed = dpotrf(correlation, lower=True)
-        if not failed and root.diagonal().min() > _SMALLEST_PIVOT:
-            return cls(correlation, root, np.empty((len(root), 0)), dimension)
-        values, vectors = np.linalg.eigh(correlation)
-        kept = values > RANK_TOLERANCE * values[-1]
-        root = (vectors[:, kept] * np.sqrt(values[kept])) @ vectors[:, kept].T
-        return cls(correlation, root, vectors[:, ~kept], dimension)
+        for ridge in _RIDGES:
+            shifted = correlation.copy()
+            shifted.flat[:: len(shifted) + 1] += ridge
+            root, failed = dpotrf(shifted.T, lower=True, overwrite_a=True)
+            if not failed:
+                needed = np.abs(root).max(axis=0) > _SMALLEST_LOADING
+                return cls(correlation, root[:, needed], dimension)
+        raise ValueError("the covariance of the scores must be positive semi-definite")
 
     @property
     def rank(self) -> int:
-        return self.null_space.shape[0] - self.null_space.shape[1]
+        return self.root.shape[1]
 
     @property
     def sphere(self) -> float:
@@ -65,13 +65,11 @@ class ScoreLaw(NamedTuple):
 
     def gaussian_draws(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Gaussian scores, a row a draw, and the squared length of the vector behind each."""
-        normals = rng.standard_normal((count, self.root.shape[1]))
+        normals = rng.standard_normal((count, self.rank))
         scores = normals @ self.root.T
         if self.dimension is None:
             return scores, np.ones(count)
         lengths = np.einsum("ij,ij->i", normals, normals)
-        if self.null_space.size:
-            lengths -= np.square(normals @ self.null_space).sum(axis=1)
         return scores, lengths + 2 * rng.standard_gamma((self.sphere - self.rank) / 2, count)
 
     def draws(self, count: int, rng: np.random.Generator) -> Floats:

@@ -10,11 +10,13 @@ import cmath
 import math
 
 import numpy as np
-from numba import njit as jit
 
 from genemoment.arrays import Floats
-from genemoment.inference.tails.tail import RANK_TOLERANCE, Tail, bounded_tail
+from genemoment.inference.tails.tail import Tail, bounded_tail
+from genemoment.solver.compiled import jit
 
+# An eigenvalue below this share of the largest is rounding noise.
+_RANK_TOLERANCE = 1e-11
 _STEP = 0.25
 _MOST_STEPS = 80
 _NEGLIGIBLE = 1e-9
@@ -26,7 +28,7 @@ def sum_tail(eigenvalues: Floats, threshold: float, dimension: float | None) -> 
     weights = np.asarray(eigenvalues, dtype=np.float64)
     if not (np.isfinite(weights).all() and threshold >= 0):
         raise ValueError("the eigenvalues must be finite and the threshold at least 0")
-    weights = weights[weights > RANK_TOLERANCE * weights.max(initial=0.0)]
+    weights = weights[weights > _RANK_TOLERANCE * weights.max(initial=0.0)]
     if weights.size == 0 or threshold <= 1e-30 * weights.max():
         return Tail(1.0, 0.0)
     if math.isinf(threshold):

@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 SMALLEST_P = sys.float_info.min
-# An eigenvalue below this share of the largest is rounding noise.
-RANK_TOLERANCE = 1e-11
 # A p-value of 1 has a Cauchy quantile of minus infinity, and would veto any other evidence.
 _LARGEST_COMBINED_P = 0.99
 

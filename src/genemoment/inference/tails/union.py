@@ -10,11 +10,11 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit as jit
 
 from genemoment.arrays import Floats
 from genemoment.inference.tails.law import ScoreLaw
 from genemoment.inference.tails.tail import SMALLEST_P, Tail, bounded_tail
+from genemoment.solver.compiled import jit
 
 COMMON = 0.5
 # One Gaussian draw serves this many forced scores, stratified over the scores and their tails.
