@@ -116,7 +116,7 @@ properties:
         description: The methods to compare.
         <<: &distinct {type: array, minItems: 1, uniqueItems: true}
         items: {type: string, enum: [published, adjusted, MDL, WDL, WDL-estimated]}
-        default: [published, adjusted, MDL, WDL]
+        default: [published, adjusted, MDL, WDL, WDL-estimated]
       tests:
         description: The kinds of test.
         <<: *distinct
@@ -141,17 +141,22 @@ properties:
         description: The departures from the null at which power is measured.
         type: array
         items: {type: number}
-        default: [0.1, 0.2, 0.3, 0.4, 0.5]
+        default: [0.25, 0.5, 1, 2, 4]
       repetitions:
-        description: The matrices drawn for each design.
+        description: The matrices drawn for each design, with one outcome for each scenario.
+        type: integer
+        minimum: 1
+        default: 1000
+      power_repetitions:
+        description: The most repetitions in which power is measured.
+        type: integer
+        minimum: 1
+        default: 200
+      baseline_repetitions:
+        description: The most repetitions for MDL and WDL, which are slow.
         type: integer
         minimum: 1
         default: 100
-      draws:
-        description: The outcomes drawn for each matrix and scenario.
-        type: integer
-        minimum: 1
-        default: 1
       shards:
         description: The jobs that share the repetitions.
         type: integer

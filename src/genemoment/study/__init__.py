@@ -1,0 +1,1 @@
+"""Simulations: the published study with its baselines, and calibration on real expression."""
