@@ -1,6 +1,5 @@
 """Turn the simulated p-values into rates, a QQ plot and a verdict."""
 
-
 from genemoment.pipeline.calibration import gather_draws
 from genemoment.pipeline.job import atomic, job, set_stamp
 from genemoment.pipeline.record import write_record

@@ -1,9 +1,8 @@
 """Read, match and clean one cohort, and store it as AnnData."""
 
-from genemoment.prepare.cohort import prepare_cohort
-
 from genemoment.inputs.settings import CohortSettings, group_sources
 from genemoment.pipeline.job import atomic, job
+from genemoment.prepare.cohort import prepare_cohort
 from genemoment.prepare.store import save_cohort
 
 with job(snakemake.log[0]):

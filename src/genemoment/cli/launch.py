@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -54,14 +55,23 @@ def available_cores() -> int:
 def _execution_options(arguments: argparse.Namespace) -> list[str]:
     options = ["--cores", str(arguments.cores)] if arguments.cores else []
     if arguments.slurm:
-        if find_spec("snakemake_executor_plugin_slurm") is None:
-            raise InputError("--slurm needs genemoment installed with its extra `slurm`.")
-        if shutil.which("sbatch") is None:
-            raise InputError("--slurm needs the command sbatch. Start from a login node.")
-        return [*options, "--profile", str(WORKFLOW / "config" / "slurm")]
+        return options + _slurm_options()
     if options or any(map(_SETS_CAPACITY.match, arguments.snakemake)):
         return options
     return [] if "SNAKEMAKE_PROFILE" in os.environ else ["--cores", str(available_cores())]
+
+
+def _slurm_options() -> list[str]:
+    if find_spec("snakemake_executor_plugin_slurm") is None:
+        raise InputError("--slurm needs genemoment installed with its extra `slurm`.")
+    if shutil.which("sbatch") is None:
+        raise InputError("--slurm needs the command sbatch. Start from a login node.")
+    # Snakemake asks sacct about its jobs, and waits for ever where accounting is off.
+    accounting = (
+        shutil.which("sacct") and not subprocess.run(["sacct"], capture_output=True).returncode
+    )
+    status = [] if accounting else ["--slurm-status-command", "squeue"]
+    return ["--profile", str(WORKFLOW / "config" / "slurm"), *status]
 
 
 def _create(out: Path) -> None:

@@ -1,0 +1,105 @@
+"""What a change redoes: work is named by a digest, so an unchanged name is work that is kept."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+from running import RESOURCES
+
+from genemoment.pipeline import costs, digests
+from genemoment.pipeline.config import effective_settings
+from genemoment.pipeline.plan import Plan
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(RESOURCES, tmp_path / "project"))
+
+    def plan(analyses=None, cores=1, **changes):
+        config = {
+            "cohorts": {"c": {"expression": "expression.tsv.gz", "samples": "samples.tsv"}},
+            "groups": ["pathways.gmt"],
+            "analyses": analyses or {"a": {"outcome": "growth"}},
+        }
+        return Plan(effective_settings(config | changes, "config"), cores)
+
+    return plan
+
+
+def names(plan):
+    batch = plan.batches[0]
+    return {"cohort": batch.cohort.key, "tests": batch.key, "tables": plan.stamp("merge")}
+
+
+def redone(before, plan):
+    return [step for step, name in names(plan).items() if name != before[step]]
+
+
+@pytest.mark.parametrize(
+    ("change", "steps"),
+    [
+        ({}, []),
+        ({"cores": 8, "calibration": {"draws": 3}}, []),
+        ({"fdr": 0.1}, ["tables"]),
+        ({"analyses": {"renamed": {"outcome": "growth"}}}, ["tables"]),
+        ({"seed": 1}, ["tests", "tables"]),
+        ({"max_size": 9}, ["tests", "tables"]),
+        ({"analyses": {"a": {"outcome": "age"}}}, ["tests", "tables"]),
+    ],
+)
+def test_a_setting_redoes_what_depends_on_it(plan, change, steps):
+    assert redone(names(plan()), plan(**change)) == steps
+
+
+def test_a_changed_file_is_noticed_although_its_size_and_date_are_the_same(plan, monkeypatch):
+    monkeypatch.setattr(digests, "_WORTH_REMEMBERING", 0)
+    os.makedirs(plan().work())
+    before, dates = names(plan()), os.stat("samples.tsv")
+    with open("samples.tsv", "r+b") as file:
+        file.write(b"S")
+    os.utime("samples.tsv", ns=(dates.st_atime_ns, dates.st_mtime_ns))
+    assert redone(before, plan()) == ["cohort", "tests", "tables"]
+
+
+@pytest.mark.parametrize(
+    ("part", "steps"), [("report", ["tables"]), ("solver", ["tests", "tables"])]
+)
+def test_changed_code_redoes_what_it_computed(plan, monkeypatch, part, steps):
+    before, source = names(plan()), digests._source_digest
+    monkeypatch.setattr(
+        digests, "_source_digest", lambda one: "new" if one == part else source(one)
+    )
+    assert redone(before, plan()) == steps
+
+
+def test_a_new_release_redoes_everything(plan, monkeypatch):
+    before = names(plan())
+    monkeypatch.setattr(digests, "__version__", "99")
+    assert redone(before, plan()) == ["cohort", "tests", "tables"]
+
+
+def test_analyses_share_a_batch_if_they_differ_only_in_outcome(plan):
+    analyses = {
+        "growth": {"outcome": "growth"},
+        "age": {"outcome": "age", "fdr": 0.1},
+        "adjusted": {"outcome": "growth", "covariates": ["age"]},
+    }
+    batches = [list(batch.analysis_keys) for batch in plan(analyses).batches]
+    assert batches == [["growth", "age"], ["adjusted"]]
+
+
+def test_shards_are_even_and_hold_each_item_once():
+    work = np.random.default_rng(0).lognormal(size=2000)
+    shards = costs.balanced_shards(work.tolist(), 16)
+    assert sorted(item for shard in shards for item in shard) == list(range(2000))
+    loads = [work[shard].sum() for shard in shards]
+    assert max(loads) < 1.01 * min(loads)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "cores", "shards"),
+    [(1, 64, 1), (60, 4, 4), (1000, 4, 8), (20, None, 1), (1200, None, 20), (1e7, None, 200)],
+)
+def test_the_default_shards_suit_the_work_and_the_machine(seconds, cores, shards):
+    assert costs.default_shards(seconds, cores) == shards

@@ -1,0 +1,103 @@
+import json
+import os
+import shutil
+
+import pandas as pd
+import pytest
+import yaml
+from running import (
+    RESOURCES,
+    assert_same_growth,
+    genemoment,
+    rules_run,
+    shard_files,
+    table,
+    the_error,
+    write_times,
+)
+
+
+@pytest.fixture(scope="module")
+def halves(tmp_path_factory):
+    """A project whose config names the first half of the samples, after a run."""
+    project = tmp_path_factory.mktemp("halves")
+    sheet = pd.read_csv(RESOURCES / "samples.tsv", sep="\t")
+    sheet[:120].to_csv(project / "first.csv", index=False)
+    sheet[120:].to_csv(project / "second.csv", index=False)
+    run_halves(project, first="first.csv")
+    return project
+
+
+def run_halves(project, succeeds=True, **sheets):
+    expression = str(RESOURCES / "expression.tsv.gz")
+    config = {
+        "cohorts": {name: {"expression": expression, "samples": s} for name, s in sheets.items()},
+        "groups": [str(RESOURCES / "pathways.gmt")],
+        "analyses": {name: {"cohort": name, "outcome": "growth"} for name in sheets},
+        "replicates": {"growth": {"analyses": list(sheets)}} if len(sheets) > 1 else {},
+        "shards": 1,
+    }
+    (project / "config.yaml").write_text(yaml.safe_dump(config))
+    return genemoment("run", "--config", "config.yaml", cwd=project, succeeds=succeeds)
+
+
+def test_an_unchanged_rerun_does_nothing_and_keeps_its_shards(finished):
+    before = write_times(
+        [*shard_files(finished), finished / "groups.tsv", finished / "report.html"]
+    )
+    result = genemoment("example", "--out", finished, "--cores", 2)
+    assert "Nothing to be done" in result.stderr
+    assert "PLANTED_DRUG_RESPONSE" in result.stdout
+    assert write_times(before) == before
+
+
+def test_a_new_correction_redoes_no_test_even_without_snakemakes_records(finished, example):
+    shutil.rmtree(finished / ".snakemake")
+    genemoment("example", "--out", finished, "--shards", 1, "--correction", "by")
+    assert rules_run(finished) == ["merge", "write_report"]
+    ours, theirs = table(finished).dropna(subset="p_value"), table(example).dropna(subset="p_value")
+    assert ours["p_value"].equals(theirs["p_value"])
+    assert ours["q_value"][0] > theirs["q_value"][0]
+
+
+def test_a_dry_run_says_what_would_be_done_and_does_nothing(finished):
+    before = write_times(finished.glob("*.tsv"))
+    result = genemoment("example", "--out", finished, "--seed", 1, "--", "--dry-run")
+    assert "test_groups" in result.stdout and "prepare_cohort" not in result.stdout
+    assert write_times(before) == before
+
+
+def test_replicates_that_share_samples_are_refused_before_they_are_tested(halves):
+    before = shard_files(halves / "results")
+    result = run_halves(halves, succeeds=False, first="first.csv", again="first.csv")
+    assert "share 120 samples" in the_error(result.stderr)
+    assert shard_files(halves / "results") == before
+
+
+def test_adding_a_cohort_runs_only_the_new_work(halves):
+    first = table(halves / "results")
+    os.utime(halves / "first.csv")  # Only the bytes count.
+    run_halves(halves, first="first.csv", second="second.csv")
+    folder = halves / "results"
+    assert rules_run(folder) == [
+        *("check_replicates", "merge", "plan_shards", "prepare_cohort", "test_groups"),
+        "write_report",
+    ]
+    assert table(folder).query("analysis == 'first'")["p_value"].dropna().tolist() == (
+        first["p_value"].dropna().tolist()
+    )
+    assert table(folder, "replicates.tsv")["group"][0].startswith("PLANTED")
+
+
+def test_run_json_repeats_a_run_and_a_changed_input_is_named(example, tmp_path):
+    record = json.loads((example / "run.json").read_text())
+    del record["settings"]["analyses"]["growth_by_treatment"]
+    sheet = tmp_path / "samples.tsv"
+    record["settings"]["cohorts"]["example"]["samples"] = str(sheet)
+    record["inputs"][str(sheet)] = record["inputs"].pop(str(RESOURCES / "samples.tsv"))
+    sheet.write_text((RESOURCES / "samples.tsv").read_text() + "\n")
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    result = genemoment("run", "--config", tmp_path / "run.json", "--out", tmp_path / "again")
+    assert f"The checksum of {sheet} differs" in result.stdout
+    assert result.stdout.count("checksum") == 1
+    assert_same_growth(tmp_path / "again", example)
