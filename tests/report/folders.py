@@ -23,6 +23,7 @@ class Group:
     status: str = "ok"
     collection: str = "sets"
     twins: dict = field(default_factory=dict)
+    result: GroupResult | None = None
 
 
 def analysis(name, groups, n_samples=40, **settings):
@@ -54,7 +55,7 @@ def write_folder(folder, *analyses, replicates=None, compare=True):
             if group.status != "ok":
                 groups.append(group_row(*key, size + 1, size, group.status))
                 continue
-            result = _result(group, summary)
+            result = group.result or _result(group, summary)
             groups.append(group_row(*key, size + 1, size, result))
             genes += gene_rows(*key, result)
             packed = store.pack_points(result.top_gene_residual, result.outcome_residual)

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from genemoment.inference import GroupTester
 from genemoment.report import write_report
 from genemoment.report.drawing import Gallery
 from genemoment.report.page import render_page
@@ -31,6 +32,20 @@ def sort_by(page, title):
 def open_group(page, name):
     page.locator(f"{SHOWN} .groups td.group").get_by_text(name, exact=True).click()
     return page.locator(f"{SHOWN} .detail")
+
+
+def positions(plot):
+    drawn = plot.locator(".point").evaluate_all(
+        "(all) => all.map((one) => one.transform.baseVal[0].matrix).map(({e, f}) => [e, -f])"
+    )
+    return np.transpose(drawn)
+
+
+def page_only(folder, one_analysis):
+    results = Results(write_folder(folder, one_analysis, compare=False))
+    text = render_page(results, Gallery(folder / "figures"), None)
+    (folder / "report.html").write_text(text, encoding="utf-8")
+    return folder
 
 
 def test_the_question_and_answer_come_first(visit, reported):
@@ -70,11 +85,8 @@ def test_an_opened_group_shows_its_genes_and_its_top_gene(visit, reported):
 
 def test_the_plot_puts_each_sample_where_its_residuals_are(visit, reported):
     card = open_group(visit(reported), "MITOSIS")
-    drawn = card.locator(".point").evaluate_all(
-        "(all) => all.map((one) => one.transform.baseVal[0].matrix).map(({e, f}) => [e, -f])"
-    )
     x, y = np.transpose(Results(reported).summaries[0].components)
-    for pixels, residuals in zip(np.transpose(drawn), (x, x + y), strict=True):
+    for pixels, residuals in zip(positions(card), (x, x + y), strict=True):
         assert np.corrcoef(pixels, residuals)[0, 1] > 0.999
 
 
@@ -93,6 +105,20 @@ def test_two_arms_are_drawn_apart(visit, reported):
     assert [arm.locator(".point").count() for arm in arms] == [10, 30]
     assert plot.locator(".trend").count() == 2
     assert "<b>treated</b>" in plot.text_content()
+
+
+def test_the_slopes_of_a_real_two_sample_hit_point_as_the_effects_do(visit, tmp_path):
+    rng = np.random.default_rng(0)
+    genes, first = rng.normal(size=(160, 60)), np.arange(160) % 4 == 0
+    outcome = np.where(first, 1, -1) * genes[:, 0] + rng.normal(size=160) / 2
+    tester = GroupTester(genes, genes=list(map(str, range(60))), in_first_arm=first)
+    groups = {"G": Group(dict.fromkeys("012"), result=tester.fit([0, 1, 2]).test(outcome))}
+    page = visit(page_only(tmp_path, analysis("a", groups, n_samples=160, arms=["A", "B"])))
+    arms = page.locator("g:has(> .point)").all()
+    for arm, rows, sign in zip(arms, (first, ~first), (1, -1), strict=True):
+        x, y = positions(arm)
+        assert np.corrcoef(x, genes[rows, 0])[0, 1] > 0.7
+        assert sign * np.corrcoef(x, y)[0, 1] > 0.5
 
 
 def test_an_untested_group_says_why(visit, reported):
@@ -148,10 +174,7 @@ def test_ten_thousand_groups_put_one_page_of_rows_in_the_document(visit, tmp_pat
         f"SET_{n:05}": Group({f"G{n + k}": rng.normal() for k in range(5)}, p=rng.random())
         for n in range(10_000)
     }
-    results = Results(write_folder(tmp_path, analysis("large", groups), compare=False))
-    text = render_page(results, Gallery(tmp_path / "figures"), None)
-    (tmp_path / "report.html").write_text(text, encoding="utf-8")
-    page = visit(tmp_path)
+    page = visit(page_only(tmp_path, analysis("large", groups)))
     assert page.locator(".range").inner_text().endswith("of 10,000")
     assert page.evaluate("document.querySelectorAll('*').length") < 1500
     sort_by(page, "Group")

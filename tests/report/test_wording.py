@@ -31,7 +31,7 @@ def test_a_replicated_group_with_opposite_signs_is_pointed_out(tmp_path):
     ("settings", "stated", "unstated"),
     [
         ({}, ["900 genes in 40 samples", "are all zero", "tested 39", "(median 3)"], "arm"),
-        ({"arms": ["A", "B"]}, ["equal in status A and B", "(10 A, 30 B)", "stacked"], "paired"),
+        ({"arms": ["A", "B"]}, ["two arms (status: A and B)", "(10 A, 30 B)", "stacked"], "paired"),
         ({"method": "published", "arms": ["A", "B"]}, ["as published", "paired"], "Cauchy"),
         (
             {"records": {"cohort": {"facts": {"transform": "logged", "n_imputed": 7}}}},

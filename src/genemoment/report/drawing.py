@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib as mpl
 import numpy as np
@@ -25,6 +25,8 @@ LOG_P = "\N{MINUS SIGN}log10 p"
 QQ_LABELS = {"xlabel": f"Expected by chance, {LOG_P}", "ylabel": f"Observed, {LOG_P}"}
 SIZE = (5.6, 3.7)
 _MAX_VECTOR_POINTS = 1500
+_LINEAR_UP_TO = 4
+_COMPRESSED_TICKS = (0, 1, 2, 3, 4, 10, 20, 50, 100, 300)
 
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": "#7B8794",
@@ -113,6 +115,19 @@ def scatter(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> Any:
 
 def minus_log(p_values: ArrayLike) -> Floats:
     return -np.log10(np.maximum(np.asarray(p_values, dtype=float), np.finfo(float).tiny))
+
+
+def fit_log_p_axis(axes: Axes, which: Literal["x", "y"], values: Floats) -> None:
+    """Reach p = 0.001, or noise looks large; compress extreme hits, or they flatten the rest."""
+    largest = float(np.nanmax([3, *values]))
+    reach = 1.1 * largest
+    if largest > 3 * _LINEAR_UP_TO:
+        reach = 1.3 * largest
+        axis = axes.xaxis if which == "x" else axes.yaxis
+        (axes.set_xscale if which == "x" else axes.set_yscale)("symlog", linthresh=_LINEAR_UP_TO)
+        axis.set_ticks(_COMPRESSED_TICKS, map(str, _COMPRESSED_TICKS))
+        axis.set_label_text(f"{axis.get_label_text()} (log scale past {_LINEAR_UP_TO})")
+    axes.set(**{f"{which}lim": (-0.03 * min(reach, 3 * _LINEAR_UP_TO), reach)})
 
 
 def qq_coordinates(p_values: ArrayLike) -> tuple[Floats, Floats]:

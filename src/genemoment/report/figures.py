@@ -32,7 +32,8 @@ def qq_plot(analysis: AnalysisResults) -> Figure:
     scatter(axes, expected[~is_hit], observed[~is_hit], color="#52606D", s=12, label="Other groups")
     if is_hit.any():
         scatter(axes, expected[is_hit], observed[is_hit], **_OWN)
-    axes.legend(loc="upper left")
+    drawing.fit_log_p_axis(axes, "y", np.append(observed, expected[0] + 1.5))
+    drawing.legend_above(axes)
     return figure
 
 
@@ -49,17 +50,14 @@ def histogram(analysis: AnalysisResults) -> Figure:
 
 
 def evidence_plot(analysis: AnalysisResults) -> Figure:
-    figure, axes = new_axes(f"Other genes ignored, {LOG_P}", f"Given all other genes, {LOG_P}")
+    figure, axes = new_axes(f"Other genes ignored, {LOG_P}", f"Given other genes, {LOG_P}")
     neither = analysis.tested.drop([*analysis.hits.index, *analysis.associated.index])
     for rows, style in [(neither, _NEITHER), (analysis.associated, _SHARED), (analysis.hits, _OWN)]:
         if len(rows):
             scatter(axes, minus_log(rows["p_marginal"]), minus_log(rows["p_value"]), **style)
     # Room for at least p = 0.001, so that the noise of a run without hits does not look large.
-    x_reach, y_reach = (
-        1.1 * np.nanmax([3, *minus_log(analysis.tested[name])])
-        for name in ("p_marginal", "p_value")
-    )
-    axes.set(xlim=(-0.03 * x_reach, x_reach), ylim=(-0.03 * y_reach, y_reach))
+    drawing.fit_log_p_axis(axes, "x", minus_log(analysis.tested["p_marginal"]))
+    drawing.fit_log_p_axis(axes, "y", minus_log(analysis.tested["p_value"]))
     leaders = [finding.groups[0].Index for finding in analysis.findings]
     _name_points(axes, analysis.tested.loc[[*leaders[:4], *analysis.associated.index[:1]]])
     drawing.legend_above(axes)
@@ -68,13 +66,14 @@ def evidence_plot(analysis: AnalysisResults) -> Figure:
 
 def _name_points(axes: Axes, rows: pd.DataFrame) -> None:
     """Label points, leaving out a label that would run into an earlier one."""
-    width, height = axes.get_xlim()[1], axes.get_ylim()[1]
+    to_fractions = axes.transScale + axes.transLimits
     taken: list[float] = []
     for row in rows.dropna(subset="p_marginal").itertuples():
         x, y = minus_log([row.p_marginal, row.p_value])
-        if all(abs(y - other) > 0.06 * height for other in taken):
-            taken.append(y)
-            leftward = x > width / 2
+        across, up = to_fractions.transform((x, y))
+        if all(abs(up - other) > 0.06 for other in taken):
+            taken.append(up)
+            leftward = across > 0.5
             axes.annotate(
                 shorten(row.group, 30),
                 (x, y),
@@ -104,7 +103,7 @@ def samples_plot(summary: AnalysisSummary) -> Figure:
         return figure
     for level, rows, style in zip(levels, (in_first, ~in_first), drawing.ARMS, strict=True):
         # The leading space keeps matplotlib from hiding a label that starts with an underscore.
-        label = " " + shorten(f"{title} {level}", 34)
+        label = " " + shorten(f"{level} ({title})", 34)
         scatter(axes, x[rows], y[rows], label=label, **style)
     drawing.legend_above(axes)
     return figure

@@ -38,7 +38,7 @@ def _hypothesis(summary: AnalysisSummary) -> str:
     if summary.outcome_levels:
         outcome += " (coded 0 for {} and 1 for {})".format(*summary.outcome_levels)
     if summary.arms:
-        null = "equal in {} {} and {}".format(summary.arm, *summary.arms)
+        null = "equal in the two arms ({}: {} and {})".format(summary.arm, *summary.arms)
     else:
         null = f"those given in {Path(summary.null).name}" if summary.null else "all zero"
     return (

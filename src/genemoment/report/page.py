@@ -1,13 +1,14 @@
 """report.html: one page that needs no other file and no network."""
 
 import base64
+import re
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import yaml
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from genemoment import __version__
 from genemoment.inference.cautions import EXPLANATIONS
@@ -115,6 +116,7 @@ def _environment() -> jinja2.Environment:
         listed=wording.listed,
         probability=wording.probability,
         thousands="{:,}".format,
+        with_code=_with_code,
         data_uri=_data_uri,
         yaml=_as_yaml,
     )
@@ -123,6 +125,11 @@ def _environment() -> jinja2.Environment:
 
 def _static(name: str) -> Markup:
     return Markup((files("genemoment.report") / "static" / name).read_text(encoding="utf-8"))
+
+
+def _with_code(message: str) -> Markup:
+    """Messages are written for the terminal, with settings and commands in backticks."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(message)))
 
 
 def _data_uri(svg: Path) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from genemoment.report import wording
 from genemoment.report.columns import status_reason
 from genemoment.report.findings import GROUP_NAME
 from genemoment.report.results import AnalysisResults, Results
@@ -54,8 +55,13 @@ def analysis_data(
         },
         "genes": _gene_data(analysis, gene_limit),
         "plots": groups[GROUP_NAME].merge(own_plots, how="left")["points"].fillna("").tolist(),
+        "warnings": summary.warnings,
+        "outcome": wording.outcome_name(summary),
+        "positive": wording.positive_score(summary),
+        "plotNote": wording.plot_note(summary),
         "samples": summary.sample_ids,
-        "arms": summary.arms or None,
+        # The published method pairs the samples, so its points belong to neither arm.
+        "arms": wording.arm_labels(summary) if summary.method == "adjusted" else None,
         "inFirstArm": [int(first) for first in summary.in_first_arm or ()],
     }
 

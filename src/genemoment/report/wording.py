@@ -38,8 +38,8 @@ def question(summary: AnalysisSummary) -> str:
     if summary.arms:
         first, second = summary.arms
         return (
-            f"Which gene groups relate to {outcome} differently in {summary.arm} {first} "
-            f"than in {summary.arm} {second}, once all other genes are taken into account?"
+            f"Which gene groups relate to {outcome} differently when {summary.arm} is {first} "
+            f"than when it is {second}, once all other genes are taken into account?"
         )
     if summary.null:
         return (
@@ -68,7 +68,7 @@ def positive_score(summary: AnalysisSummary) -> str:
     outcome = outcome_name(summary)
     if summary.arms:
         first, second = summary.arms
-        return f"the gene's slope on {outcome} is more positive in {first} than in {second}"
+        return f"the gene's slope is more positive when {summary.arm} is {first} than {second}"
     if summary.null:
         return "the gene's effect is above its null value"
     if summary.versus:
@@ -76,6 +76,18 @@ def positive_score(summary: AnalysisSummary) -> str:
     if summary.outcome_levels:
         return f"higher expression goes with {summary.outcome} {summary.outcome_levels[1]}"
     return f"higher expression goes with higher {outcome}"
+
+
+def arm_labels(summary: AnalysisSummary) -> list[str] | None:
+    return [f"{level} ({summary.arm})" for level in summary.arms or ()] or None
+
+
+def plot_note(summary: AnalysisSummary) -> str:
+    if not summary.arms:
+        return ""
+    if summary.method == "published":
+        return "Each point is a pair: its difference in expression, against its summed outcome."
+    return "An effect common to both is allowed for, so read the difference between the slopes."
 
 
 def answer(analysis: AnalysisResults) -> str:
@@ -110,7 +122,7 @@ def _hit(summary: AnalysisSummary, number: int) -> str:
 
 def _contrast(summary: AnalysisSummary) -> str:
     if summary.arms:
-        return "between {} and {}".format(*summary.arms)
+        return f"by {summary.arm}"
     return "from the null values" if summary.null else "between the two outcomes"
 
 
@@ -134,7 +146,7 @@ def _marginal_sentence(analysis: AnalysisResults) -> str:
         return "No group passes the easier test that ignores the other genes, either."
     groups = counted(number, "more group" if len(analysis.hits) else "group")
     if summary.arms:
-        verb = f"{'differs' if number == 1 else 'differ'} between the arms"
+        verb = f"{'differs' if number == 1 else 'differ'} by {summary.arm}"
     else:
         verb = f"{'is' if number == 1 else 'are'} associated with the outcome"
     return (

@@ -28,7 +28,7 @@ function groupCard(data, row) {
     note(`p = ${probability(group.p_value)}, q = ${probability(group.q_value)}; ` +
       `other genes ignored, p = ${probability(group.p_marginal)}`),
     note(`One strong gene: p = ${probability(group.p_max)}; many small effects: p = ${probability(group.p_sum)}`),
-    ...groupWarnings(group),
+    ...groupWarnings(data, group),
     ...geneScores(data, row, group.n_genes),
     ...topGenePlot(data, row, group.top_gene),
     EVIDENCE[group.evidence].style === "own"
@@ -40,11 +40,12 @@ function groupCard(data, row) {
 function topGenePlot(data, row, gene) {
   if (!data.plots[row]) return [note("This run is so large that only groups with smaller p-values have a plot.")];
   const plot = residualPlot(data, row);
-  return [element("h4", {}, saveLink(plot, gene), `${gene}, given the genes outside the group`), plot];
+  return [element("h4", {}, saveLink(plot, gene), `${gene}, given the genes outside the group`), plot, note(data.plotNote)];
 }
 
-function groupWarnings(group) {
-  const keys = group.warnings.split(";").filter(Boolean);
+// Those of the whole analysis stand at the top of the page.
+function groupWarnings(data, group) {
+  const keys = group.warnings.split(";").filter((key) => key && !data.warnings.includes(key));
   return keys.map((key) => element("p", { className: "notice" }, glossary.warnings[key] ?? key));
 }
 
@@ -56,7 +57,7 @@ function geneScores({ genes, positive }, row, size) {
   const table = element("table", {}, header, ...places.map((place) => geneLine(genes, place, reach)));
   const cut = places.length < size ? ` The ${places.length} strongest genes are shown; genes.tsv has all.` : "";
   return [
-    element("h4", {}, "Genes, strongest first"),
+    element("h4", {}, "Genes, strongest first", places.length > 7 ? element("span", { className: "aside muted" }, "Scroll for more") : ""),
     element("div", { className: "scores", tabIndex: 0 }, table),
     note(`Bold: p ≤ ${glossary.driverLevel} within the group. A positive score means that ${positive}.${cut}`),
   ];

@@ -37,18 +37,24 @@ function linearScale(values, from, to) {
   return Object.assign(scale, { from, to, ticks: range(low, high + 1).filter((tick) => tick % step === 0) });
 }
 
+// With two arms the stored x is the tested contrast: the gene in the first arm and minus the gene
+// in the second, each with a weight. Undoing both lets the arms' slopes be compared by eye.
+function armSeries(data, points) {
+  return data.arms.map((name, arm) => {
+    const own = points.filter((point) => data.inFirstArm[point.sample] === 1 - arm);
+    const spread = Math.sqrt(own.reduce((sum, point) => sum + point.x ** 2, 0) / own.length) || 1;
+    const factor = (arm ? -1 : 1) / spread;
+    return { name, ...ARM_STYLES[arm], points: own.map((point) => ({ ...point, x: point.x * factor })) };
+  });
+}
+
 function residualPlot(data, row) {
   const gene = data.groups.top_gene[row];
-  const points = unpackPoints(data.plots[row]);
+  const stored = unpackPoints(data.plots[row]);
+  const arms = data.arms ? armSeries(data, stored) : [{ colour: MUTED, shape: CIRCLE, points: stored }];
+  const points = arms.flatMap((arm) => arm.points);
   const x = linearScale(points.map((point) => point.x), PLOT.left, PLOT.width - PLOT.right);
   const y = linearScale(points.map((point) => point.y), PLOT.height - PLOT.bottom, PLOT.top + (data.arms ? 16 : 0));
-  const arms = data.arms
-    ? data.arms.map((name, arm) => ({
-        name,
-        ...ARM_STYLES[arm],
-        points: points.filter((point) => data.inFirstArm[point.sample] === 1 - arm),
-      }))
-    : [{ colour: MUTED, shape: CIRCLE, points }];
   return shape(
     "svg",
     {
