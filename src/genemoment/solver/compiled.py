@@ -20,7 +20,11 @@ from numba.core import caching
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets loops be vectorised. Infinities and NaN keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def jit(function: Function) -> Function:
@@ -28,7 +32,7 @@ def jit(function: Function) -> Function:
 
     The cache notices only changes to the function's own file: keep compiled callees in it.
     """
-    compiled = numba.njit(function, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True)
+    compiled: Any = numba.njit(function, **_OPTIONS)
     with contextlib.suppress(RuntimeError):  # No folder can be written: compile in each process.
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
@@ -57,7 +61,7 @@ class _TemporaryLocator(caching.UserWideCacheLocator):
 
 
 class _CacheImpl(caching.CompileResultCacheImpl):
-    _locator_classes = (*caching.CompileResultCacheImpl._locator_classes, _TemporaryLocator)
+    _locator_classes = [*caching.CompileResultCacheImpl._locator_classes, _TemporaryLocator]  # noqa: RUF012
 
 
 class _Cache(caching.FunctionCache):

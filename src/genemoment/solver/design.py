@@ -103,7 +103,7 @@ class Design:
             out[inside, panel.rows] = panel.gather(positions[inside] - panel.columns.start)
         return out
 
-    def correlate(self, vectors: Floats) -> Floats:
+    def correlate(self, vectors: np.ndarray) -> Floats:
         """W'r for each row r of `vectors`."""
         vectors = vectors.astype(self.precision, copy=False)
         out = np.empty((len(vectors), self.n_columns), self.precision)
@@ -114,9 +114,17 @@ class Design:
     @cached_property
     def typical_length(self) -> float:
         """The geometric mean of the columns' lengths, before factors are removed."""
+        return float(np.exp(np.log(self._lengths).mean())) if len(self._lengths) else 1.0
+
+    @property
+    def longest(self) -> float:
+        return float(self._lengths.max(initial=0))
+
+    @cached_property
+    def _lengths(self) -> Floats:
         pairs = zip(self._blocks, self._panels, strict=True)
         lengths = np.concatenate([block.lengths * abs(panel.scales) for block, panel in pairs])
-        return float(np.exp(np.log(lengths[lengths > 0]).mean())) if lengths.any() else 1.0
+        return lengths[lengths > 0]
 
     @cached_property
     def normalised(self) -> "Design":

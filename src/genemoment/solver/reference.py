@@ -18,6 +18,7 @@ class Reference(NamedTuple):
     multipliers: Floats = np.empty(0)
     """Of the first constraint, one for each column."""
     second_multiplier: float = np.nan
+    iterations: int = 0
 
 
 def solve_reference(W: Floats, v: Floats, bound: float, rho0: float, **options: float) -> Reference:
@@ -43,4 +44,5 @@ def solve_reference(W: Floats, v: Floats, bound: float, rho0: float, **options: 
         float(np.clip(np.asarray(rho.value), rho0, 1)),
         above.dual_value - below.dual_value,
         max(float(second.dual_value), 0.0),
+        int(problem.solver_stats.num_iters or 0),
     )

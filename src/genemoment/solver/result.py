@@ -12,7 +12,7 @@ class MdsFit:
     """One fit of the Modified Dantzig Selector.
 
     `status` is "optimal", "infeasible" or "failed" (no answer could be certified). Unless it is
-    "optimal", `coef`, `rho` and `residual` are NaN. `solver` is "simplex" or "cvxpy" (the fallback).
+    "optimal", `coef`, `rho` and `residual` are NaN. `solver` is "simplex" or "cvxpy".
     """
 
     support: Positions

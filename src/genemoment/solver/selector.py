@@ -1,21 +1,25 @@
 """The two ways in: one fit on plain arrays, and many fits against one design."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from genemoment.arrays import Floats
+from genemoment.arrays import Floats, Mask
 from genemoment.errors import InputError
 from genemoment.solver.arguments import as_floats, as_number
 from genemoment.solver.certificate import Solution
-from genemoment.solver.design import Block, Design
-from genemoment.solver.fallback import Fallback
+from genemoment.solver.design import Block, Design, strongest
+from genemoment.solver.fallback import solve_whole
+from genemoment.solver.infeasibility import spanning, surely_infeasible
 from genemoment.solver.result import MdsFit, unsolved
+from genemoment.solver.threads import one_thread
 from genemoment.solver.working_set import solve_plain
 
 _BATCH_BYTES = 128 * 2**20
 _MAX_BATCH = 64
+_STEEP = 1000.0
 _LEAST_BOUND = 1e-9
 """Below this share of |W_j| |v|, the two sides of a constraint are too close for the simplex."""
 
@@ -41,7 +45,8 @@ def mds(W: ArrayLike, v: ArrayLike, eta: float | None = None, rho0: float = 0.01
     else:
         penalty = as_number(eta, "eta", highest=math.inf) * math.sqrt(n)
     design = Design([Block(matrix.T)], [np.ones(p)])
-    return fit_many(design, target[None], penalty, as_number(rho0, "rho0", highest=1))[0]
+    with one_thread():
+        return fit_many(design, target[None], penalty, as_number(rho0, "rho0", highest=1))[0]
 
 
 def fit_many(
@@ -49,18 +54,21 @@ def fit_many(
 ) -> list[MdsFit]:
     """Fit each row v of `targets`, with |W'r| bounded by `penalty * rho * |v|`.
 
-    `penalty` is one number, or one for each target. Every value must be finite.
+    `penalty` is one number, or one for each target. Every value must be finite. Call it
+    under `one_thread` for digits that do not depend on the cores.
     """
+    return list(fit_each(design, targets, penalty, rho0))
+
+
+def fit_each(
+    design: Design, targets: Floats, penalty: float | Floats, rho0: float = 0.01
+) -> Iterator[MdsFit]:
+    """As `fit_many`, but a hard fit is put off until it is asked for, so that a caller can stop."""
     bounds = np.broadcast_to(penalty, len(targets)) / design.typical_length
-    fallback = Fallback(design.normalised, rho0)
-    size = _batch_size(design, len(targets))
-    batches = (slice(start, start + size) for start in range(0, len(targets), size))
-    rough = design.rounded(len(targets))
-    return [
-        fit
-        for at in batches
-        for fit in _fit_batch(design, rough, targets[at], bounds[at], fallback)
-    ]
+    rough, size = design.rounded(len(targets)), _batch_size(design, len(targets))
+    for start in range(0, len(targets), size):
+        batch = slice(start, start + size)
+        yield from _fit_batch(design, rough, targets[batch], bounds[batch], rho0)
 
 
 def _batch_size(design: Design, n_targets: int) -> int:
@@ -71,26 +79,44 @@ def _batch_size(design: Design, n_targets: int) -> int:
 
 
 def _fit_batch(
-    design: Design, rough: Design, targets: Floats, bounds: Floats, fallback: Fallback
-) -> list[MdsFit]:
+    design: Design, rough: Design, targets: Floats, bounds: Floats, rho0: float
+) -> Iterator[MdsFit]:
     """Every feasible t is feasible for the plain selector at rho = 1, so that is tried first."""
     # The programme scales with v. In these units the bound is one, unless it is next to nothing.
-    usable = bounds > _LEAST_BOUND
+    usable, exact = bounds > _LEAST_BOUND, design.normalised
     units = np.hypot.reduce(targets, axis=1) * np.where(usable, bounds, 1.0)
     scaled = targets / np.where(units > 0, units, 1.0)[:, None]
-    solutions = solve_plain(rough, design.normalised, scaled[usable])
-    plain = dict(zip(usable.nonzero()[0], solutions, strict=True))
-    fits = []
+    easy = np.flatnonzero(usable & ~_steep(design, scaled))
+    plain = dict(zip(easy.tolist(), solve_plain(rough, exact, scaled[easy]), strict=True))
     for i, target in enumerate(scaled):
-        solution = plain.get(i)
         if not design.n_columns or not target.any():
-            fits.append(_zero_fit(design, targets[i].astype(float)))
-        elif solution and target @ solution.residual >= fallback.rho0 * (target @ target) / 2:
-            fits.append(_in_original_units(design, solution, units[i], "simplex"))
+            yield _zero_fit(design, targets[i].astype(float))
+        elif not usable[i]:
+            outcome = solve_whole(exact, target, bounds[i], rho0, None)
+            yield _in_original_units(design, outcome, units[i], "cvxpy")
+        elif i not in plain and _plainly_infeasible(exact, target, rho0):
+            yield unsolved(design.n_rows, design.n_columns, "infeasible")
         else:
-            outcome = fallback.solve(target, 1.0 if usable[i] else bounds[i], solution)
-            fits.append(_in_original_units(design, outcome, units[i], "cvxpy"))
-    return fits
+            # Nearly collinear genes, or genes of very unlike scales, need double precision.
+            solution = plain.get(i) or solve_plain(rough, exact, target[None], precise=True)[0]
+            if solution and target @ solution.residual >= rho0 * (target @ target) / 2:
+                yield _in_original_units(design, solution, units[i], "simplex")
+            else:
+                outcome = solve_whole(exact, target, 1.0, rho0, solution)
+                yield _in_original_units(design, outcome, units[i], "cvxpy")
+
+
+def _steep(design: Design, targets: Floats) -> Mask:
+    """Where the bound, one, is so far below |W'v| that single precision would only waste time."""
+    steep = np.hypot.reduce(targets, axis=1) * design.longest > _STEEP * design.typical_length
+    steep[steep] = abs(design.normalised.correlate(targets[steep])).max(axis=1, initial=0) > _STEEP
+    return steep
+
+
+def _plainly_infeasible(design: Design, target: Floats, rho0: float) -> bool:
+    """Unscaled data often are, and the simplex would take long to find that out."""
+    likeliest = strongest(abs(design.correlate(target[None])[0]), 0.0, 3 * design.n_rows)
+    return surely_infeasible(design, spanning(design, likeliest), target, 1.0, rho0)
 
 
 def _zero_fit(design: Design, target: Floats) -> MdsFit:

@@ -45,7 +45,7 @@ def enter_guess(
         if -row[gene] > _COLLINEAR:
             _read_column(table, left, right, gene, column)
             _step(x, y, row, column, gene, gene, signs[gene], -signs[gene])
-            _exchange(table, left, right, gene, gene, pivots % DELAY)
+            _exchange(table, left, right, gene, gene, int(pivots % DELAY))
             pivots += 1
     _flush(table, left, right)
 
@@ -58,7 +58,9 @@ def follow_path(
     row, column, pivots, mu = right[DELAY], left[DELAY], np.intp(0), 1.0
     _perturb(x)
     _perturb(y)
-    for _ in range(20 * (x.shape[1] + y.shape[1]) + 1):
+    # Single precision gives up sooner, as double precision is there to take over.
+    patience = 6 if table.itemsize == 4 else 20
+    for _ in range(patience * (x.shape[1] + y.shape[1]) + 1):
         primal_mu, i, row_side = _first_bound(x, scores)
         dual_mu, k, column_side = _first_bound(y, scores)
         if i < 0 and k < 0:
@@ -82,7 +84,7 @@ def follow_path(
                 continue
             _read_row(table, left, right, i, row)
         _step(x, y, row, column, i, k, row_side, column_side)
-        _exchange(table, left, right, i, k, pivots % DELAY)
+        _exchange(table, left, right, i, k, int(pivots % DELAY))
         pivots += 1
     return False
 

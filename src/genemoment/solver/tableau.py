@@ -68,6 +68,24 @@ class Tableau:
             state[VALUE] = loose[own]
             state[VALUE, signed] = values[genes.searchsorted(own[signed])]
 
+    def refactorise(self) -> None:
+        """Compute the table anew from the basis, which clears the rounding of past pivots."""
+        active, tight = self.x[SIGN].nonzero()[0], self.y[SIGN].nonzero()[0]
+        vectors = self.vectors.astype(np.float64, copy=False)
+        rows, columns = _slots(self.x), _slots(self.y)
+        # Where a constraint is tight and a gene is active, each stands in the other's place.
+        rows[active], columns[tight] = columns[tight], rows[active]
+        table = -(vectors[rows] @ vectors[columns].T)
+        if len(active):
+            factors, order, _ = lapack.dgetrf(table[np.ix_(active, tight)])
+            of_tight, of_active = table[active], table[:, tight]
+            of_tight[:, tight] = -np.eye(len(tight))
+            table[:, tight] = 0
+            solved = -lapack.dgetrs(factors, order, of_tight)[0]
+            table += of_active @ solved
+            table[active] = solved
+        self.table[:, : len(columns)] = table
+
     def widen(self, check: Floats, tolerance: float) -> bool:
         """Take in the outside genes that violate most. False if none does."""
         scores = abs(check)

@@ -8,7 +8,7 @@ import numpy as np
 from genemoment.arrays import Floats
 from genemoment.solver.certificate import Solution, check_all_genes, is_optimal
 from genemoment.solver.design import Design
-from genemoment.solver.lasso import Guess, guess_bases
+from genemoment.solver.lasso import guess_bases
 from genemoment.solver.tableau import Tableau
 
 TOLERANCE = 1e-9
@@ -17,24 +17,19 @@ _SEARCH_ROUNDS = 100
 _CERTIFY_ROUNDS = 10
 
 
-def solve_plain(rough: Design, exact: Design, targets: Floats) -> list[Solution | None]:
-    """Solutions found on `rough` and certified on `exact`; None where there is no certificate."""
+def solve_plain(
+    rough: Design, exact: Design, targets: Floats, precise: bool = False
+) -> list[Solution | None]:
+    """Solutions certified on `exact`, or None. The search runs on `rough`, unless `precise`."""
+    searched = exact if precise else rough
     # Overflow and singular bases end as failed certificates.
     with np.errstate(all="ignore"):
-        guesses = guess_bases(rough, targets)
-        solutions = _solve(rough, exact, targets, guesses)
-        for i in [i for i, solution in enumerate(solutions) if solution is None]:
-            # Nearly collinear genes, or genes of very unlike scales, need double precision.
-            solutions[i] = _solve(exact, exact, targets[i : i + 1], guesses[i : i + 1])[0]
-    return solutions
-
-
-def _solve(
-    rough: Design, exact: Design, targets: Floats, guesses: list[Guess]
-) -> list[Solution | None]:
-    tableaus = [Tableau(rough, *start) for start in zip(targets, guesses, strict=True)]
-    _search(rough, [tableau for tableau in tableaus if not tableau.stalled])
-    certified = _certify(exact, [tableau for tableau in tableaus if not tableau.stalled])
+        starts = zip(targets, guess_bases(rough, targets), strict=True)
+        tableaus = [Tableau(searched, *start) for start in starts]
+        if not precise:
+            _search(rough, [tableau for tableau in tableaus if not tableau.stalled])
+        rounds = _SEARCH_ROUNDS if precise else _CERTIFY_ROUNDS
+        certified = _certify(exact, [t for t in tableaus if not t.stalled], rounds)
     return [certified.get(tableau) for tableau in tableaus]
 
 
@@ -51,10 +46,10 @@ def _search(design: Design, pending: list[Tableau]) -> None:
         ]
 
 
-def _certify(design: Design, pending: list[Tableau]) -> dict[Tableau, Solution]:
+def _certify(design: Design, pending: list[Tableau], rounds: int) -> dict[Tableau, Solution]:
     """Solve each basis exactly, and pivot on from exact states where rounding hid a violation."""
     certified = {}
-    for _ in range(_CERTIFY_ROUNDS):
+    for _ in range(rounds):
         if not pending:
             break
         solutions = [tableau.solution(design) for tableau in pending]
@@ -65,5 +60,6 @@ def _certify(design: Design, pending: list[Tableau]) -> dict[Tableau, Solution]:
             else:
                 tableau.refresh(solution, check)
                 tableau.widen(check, 0.0)
+                tableau.refactorise()
         pending = [tableau for tableau in pending if tableau not in certified and tableau.pivot()]
     return certified

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from genemoment.solver import Block, Design
+from genemoment.solver.certificate import check_all_genes, is_optimal
+from genemoment.solver.lasso import guess_bases
+from genemoment.solver.tableau import Tableau
+
+GENES = np.random.default_rng(0).standard_normal((60, 25))
+TARGET = np.random.default_rng(1).standard_normal(25) / 3
+
+
+def design_of(genes):
+    return Design([Block(genes)], [np.ones(len(genes))])
+
+
+@pytest.fixture
+def tableau():
+    design = design_of(GENES)
+    rough = design.rounded(1)
+    guess = guess_bases(rough, TARGET[None] * design.typical_length)[0]
+    others = np.setdiff1d(np.arange(len(GENES)), guess.genes)
+    return Tableau(design, TARGET, guess._replace(genes=np.r_[guess.genes, others]))
+
+
+def accepted(solution, genes=GENES):
+    check = check_all_genes(design_of(genes), [(solution.residual, solution.direction)])[0]
+    return is_optimal(solution, TARGET, check, 1.0, 1e-9)
+
+
+def test_the_optimum_is_accepted(tableau):
+    assert accepted(tableau.solution(tableau.design))
+
+
+@pytest.mark.parametrize(("own", "other"), [("residual", "direction"), ("direction", "residual")])
+def test_one_unseen_gene_that_violates_is_enough_to_refuse(tableau, own, other):
+    solution = tableau.solution(tableau.design)
+    pair = np.array([getattr(solution, own), getattr(solution, other)])
+    for product, expected in ((1 - 1e-7, True), (1 + 1e-7, False)):
+        gene = np.linalg.lstsq(pair, [product, 0.0])[0]
+        assert accepted(solution, np.vstack([GENES, gene])) == expected
+
+
+@pytest.mark.parametrize("factor", [1 + 1e-6, np.nan])
+def test_a_gap_between_the_objectives_is_refused(tableau, factor):
+    solution = tableau.solution(tableau.design)
+    assert not accepted(solution._replace(values=solution.values * factor))
+
+
+def test_refactorising_gives_the_table_that_the_pivots_reached(tableau):
+    pivoted = tableau.table.copy()
+    tableau.table[:] = 0
+    tableau.refactorise()
+    np.testing.assert_allclose(tableau.table, pivoted, atol=1e-8)
