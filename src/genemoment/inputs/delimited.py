@@ -15,7 +15,8 @@ from genemoment.inputs.values import is_number
 
 BREAK = "\x1f"
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
-_SNIFFED_LINES = 40
+_COMMENT_MARKS = ("#", "!", "^")
+_SNIFFED_LINES = 30
 _SNIFFED_CELLS = 50
 _MOST_LINES_IN_A_CELL = 30
 _HALF_SPLIT = re.compile(r"[\t;,|]|^-?\d+ +-?\d+$")
@@ -36,7 +37,7 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.text.lstrip().startswith("#")
+        return self.text.lstrip(" ").startswith(_COMMENT_MARKS)
 
 
 def split_lines(lines: Iterator[Line], ragged: bool = False) -> tuple[str, Iterator[Row]]:
@@ -45,8 +46,9 @@ def split_lines(lines: Iterator[Line], ragged: bool = False) -> tuple[str, Itera
     if head and (declared := _DECLARATION.fullmatch(head[0].text)):
         separator, head = declared[1], head[1:]
     else:
-        plain = [line.text for line in head if not line.text.startswith("#")]
-        texts = plain[:_SNIFFED_LINES] or [line.text for line in head]
+        plain = [line.text for line in head if not line.text.startswith(_COMMENT_MARKS)]
+        del plain[_SNIFFED_LINES // 8 : -_SNIFFED_LINES]  # a long preamble must not outvote rows
+        texts = plain or [line.text for line in head]
         separator = _list_separator(texts) if ragged else _table_separator(texts)
     rows = _rows(chain(head, lines), separator, ragged)
     return separator, (row for row in rows if row.text.lstrip(BREAK + " \t"))

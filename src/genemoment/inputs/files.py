@@ -30,7 +30,7 @@ _FOREIGN = {
     (b"<!doctype html", b"<html"): "is a web page, not the data. Download the file again.",
     (b"<?xml",): "is XML, which genemoment does not read.",
     (b"%pdf",): "is a PDF, not a table.",
-    (b"rdx2", b"rdx3", b"x\n\0\0\0"): "is an R data file. Save it from R with write.table.",
+    (b"rdx2\n", b"rdx3\n", b"x\n\0\0\0"): "is an R data file. Save it from R with write.table.",
 }
 
 

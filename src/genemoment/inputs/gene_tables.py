@@ -20,10 +20,12 @@ def named_cells(table: Table, is_data: Callable[[list[str], pd.DataFrame], bool]
     """The cells of a table that may have no header: `is_data` judges its first row."""
     cells = table.frame()
     if not is_data(table.header, cells):
+        if cells.empty:
+            raise table.source.error(f"there are no rows under {examples(table.header)}.")
         table.source.note(f"the header is {examples(table.header, 8)}.")
         return cells.set_axis(unique_names(table.header), axis=1)
-    first = pd.DataFrame([table.header], index=[table.header_line], dtype=object)
-    return pd.concat([first, cells]).set_axis(unique_names([""] * len(table.header)), axis=1)
+    cells.loc[table.header_line] = table.header
+    return cells.sort_index().set_axis(unique_names([""] * len(table.header)), axis=1)
 
 
 def translations(source: Source, columns: Mapping[str, list[str]]) -> dict[str, list[str]]:

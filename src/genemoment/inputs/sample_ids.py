@@ -89,7 +89,8 @@ def match_ids(in_matrix: Iterable[str], in_sheet: Iterable[str]) -> Match:
     match = Match({name: name for name in ours if name in theirs}, len(ours.keys() & theirs))
     for rule in _RULES:
         _apply(rule, match, ours, theirs)
-    if not match.pairs and not match.contested:
+    # Where most ids agree in case, a1 and A1 are two samples.
+    if 2 * (len(match.pairs) + len(match.contested)) < min(len(ours), len(theirs)):
         _apply(_ANY_CASE, match, ours, theirs)
     return match
 

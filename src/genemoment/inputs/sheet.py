@@ -101,7 +101,9 @@ def read_sheet(source: Source, id_column: str | None = None) -> Sheet:
         source.note("the samples of a GEO series matrix.")
         return Sheet(source, series_samples(rows), id_column=id_column)
     table = find_table(source, separator, rows)
-    cells = table.frame(limits.MAX_GENES).set_axis(unique_names(table.header), axis=1)
+    cells = table.frame(limits.MAX_SHEET_CELLS).set_axis(unique_names(table.header), axis=1)
+    if cells.empty:
+        raise source.error(f"there are no rows under the header ({examples(table.header)}).")
     for name, given in zip(list(cells), table.header, strict=True):
         if not given and not cells[name].any():
             del cells[name]

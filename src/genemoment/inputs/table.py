@@ -26,6 +26,7 @@ ID_HEADING = re.compile(
 _HEAD_ROWS = 200
 _HEAD_CHARACTERS = 2_000_000
 _FEWEST_HEAD_ROWS = 20
+_PROBED_CELLS = 50
 _PROSE = re.compile(r"\S+ \S+ \S|:$")
 
 Recogniser = Callable[[Sequence[str]], int]
@@ -43,7 +44,7 @@ class Table:
     head: list[Row]
     rows: Iterator[Row]
 
-    def frame(self, most_rows: int = limits.MAX_TABLE_ROWS) -> pd.DataFrame:
+    def frame(self, most_cells: int = limits.MAX_TABLE_CELLS) -> pd.DataFrame:
         """All cells as text, with numbered columns and the line numbers as the index."""
         width = len(self.header)
         numbers, content, short = [], [], []
@@ -55,8 +56,8 @@ class Table:
                 short.append(row.number)
             numbers.append(row.number)
             content.append(cells[:width] + [""] * (width - len(cells)))
-            if len(content) > most_rows:
-                raise self.source.error(f"it has more than the limit of {most_rows:,} rows.")
+            if len(content) * width > most_cells:
+                raise self.source.error(f"it has more than the limit of {most_cells:,} cells.")
         if short:
             self.source.warn(
                 f"{counted(len(short), 'line')} (first: line {short[0]}) had fewer cells than the "
@@ -110,11 +111,9 @@ def table_under(
     """The table whose header is the row `top`."""
     body = _body(source, top, rows)
     head = _head(body)
-    if not head:
-        raise source.error(f"there are no rows under the header ({examples(top.cells)}).")
     header = top.cells
     header[0] = header[0].removeprefix("#").strip() or header[0]
-    if _lacks_first_cell(source, separator, header, head, known):
+    if head and _lacks_first_cell(source, separator, header, head, known):
         source.note("the header has no cell for the first column, as R writes it.")
         header = ["", *header]
     while len(header) > 1 and not header[-1] and not any(_cell(r, len(header) - 1) for r in head):
@@ -159,32 +158,33 @@ def _body(source: Source, top: Row, rows: Iterator[Row]) -> Iterator[Row]:
 
 def _header_position(head: Sequence[Row], known: Recogniser) -> int:
     plain = [at for at, row in enumerate(head) if not row.is_comment] or list(range(len(head)))
-    counts = sorted(_filled(head[at]) for at in plain[:_FEWEST_HEAD_ROWS])
+    counts = sorted(_filled(head[at]) for at in plain[-_FEWEST_HEAD_ROWS:])
     typical = counts[(3 * len(counts)) // 4]
     needed = max(0.6 * typical, min(2, typical))
-    # The header over a single column of values may lack its first cell.
-    full = [at for at in plain if _filled(head[at]) >= needed]
-    at = full[0]
+    full = (at for at in plain if _filled(head[at]) >= needed)
+    at = next(full)
     if typical == 2 and at and _is_bare_header(head, at):
         return at - 1
     while at + 2 < len(head) and _is_title(head[at], head[at + 1 :]):
         at = next((later for later in full if later > at), at + 1)
     near = range(max(at - 1, 0), min(at + 10, len(head) - 1))
-    matches = {place: known(head[place].cells) for place in near}
+    places = [place for place in near if place == at or _may_head(head[place])]
+    matches = {place: known(head[place].cells) for place in places} if len(places) > 1 else {}
     # A header of sample ids may lie under a row of group labels, or start with #.
     best = max(matches, key=matches.__getitem__, default=at)
-    if matches.get(best, 0) > max(1, 2 * matches.get(at, 0)) and _heads_numbers(head, best):
+    if matches.get(best, 0) > max(1, 2 * matches.get(at, 0)):
         return best
     return at - 1 if at and _is_commented_header(head, at) else at
 
 
-def _heads_numbers(head: Sequence[Row], at: int) -> bool:
+def _may_head(row: Row) -> bool:
     """Not a row of counts that happen to equal some sample ids."""
-    first, *rest = head[at].cells
+    first, *rest = row.cells[:_PROBED_CELLS]
     return any(map(is_word, rest)) or bool(ID_HEADING.fullmatch(first))
 
 
 def _is_bare_header(head: Sequence[Row], at: int) -> bool:
+    """The header over a single column of values may have an empty first cell."""
     above = head[at - 1]
     return not above.is_comment and not above.cells[0] and any(map(is_number, head[at].cells))
 
@@ -194,12 +194,12 @@ def _is_title(row: Row, below: Sequence[Row]) -> bool:
     cells, following = row.cells, below[0].cells
     if cells[0] and ID_HEADING.fullmatch(cells[0]):
         return False
-    if _is_data(below):
+    if _is_data(below) or 2 * len(set(following)) < _filled(below[0]):
         return False
     names_ids = bool(following[0] and ID_HEADING.fullmatch(following[0]))
     over_numbers = any(
         is_word(name) and all(not is_word(_cell(other, column)) for other in below[1:10])
-        for column, name in enumerate(following[:50])
+        for column, name in enumerate(following[:_PROBED_CELLS])
     )
     narrower = _filled(row) < _filled(below[0]) - 1
     set_apart = below[0].number > row.number + 1
@@ -210,7 +210,7 @@ def _is_title(row: Row, below: Sequence[Row]) -> bool:
 
 def _is_data(rows: Sequence[Row]) -> bool:
     """Whether the first row holds a number, or a value that comes again below it."""
-    cells = rows[0].cells[:50]
+    cells = rows[0].cells[:_PROBED_CELLS]
     if cells[0] and ID_HEADING.fullmatch(cells[0]):
         return False
     return any(map(is_number, cells)) or any(

@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -21,6 +21,12 @@ _MARKS = {
 }
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
 _FOREIGN_WORD = re.compile(r"[\w ]{0,20}[^\x00-\x7f][\w ]{0,20}")
+_UNDECODED = re.compile("[\udc80-\udcff]+")
+_WESTERN = re.compile(
+    r"[\xa0\u2018\u201c\u201e«]*[À-ÿœ]{0,2}"
+    r"[\xa0\xad\u2013\u2014\u2019\u201c\u201d\xb4»°µ±²³½·•…€£§®™©ºª]{0,3}"
+)
+_GARBLED = "\ue000"
 
 
 class Line(NamedTuple):
@@ -93,14 +99,16 @@ class _Decoder:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.told = source.encoding is not None
+        self.told = False
 
     def decode(self, raw: bytes, number: int) -> str:
         try:
             return tidy(raw.decode())
         except UnicodeDecodeError:
-            text = self._in_code_page(raw, number)
-        if not self.told and (word := _FOREIGN_WORD.search(text)):
+            if self.source.encoding is not None:
+                return tidy(self._as_set(raw, number, self.source.encoding))
+        text = _UNDECODED.sub(_as_western, raw.decode(errors="surrogateescape"))
+        if not self.told and (word := _FOREIGN_WORD.search(text.replace(_GARBLED, ""))):
             self.told = True
             self.source.warn(
                 f"line {number} is not UTF-8, and was read as Windows-1252: {shown(word[0])}. "
@@ -108,15 +116,27 @@ class _Decoder:
             )
         return tidy(text)
 
-    def _in_code_page(self, raw: bytes, number: int) -> str:
-        encoding = self.source.encoding or "cp1252"
+    def _as_set(self, raw: bytes, number: int, encoding: str) -> str:
         try:
             return raw.decode(encoding)
         except LookupError as error:
             raise InputError(f"{hint('encoding')} is {encoding!r}, which is unknown.") from error
         except UnicodeError as error:
-            raise self.source.error(
-                f"the text is neither UTF-8 nor {encoding}. Set {hint('encoding')} to its code "
-                "page, such as cp1250, cp850, mac_roman or shift_jis.",
-                number,
-            ) from error
+            raise self.source.error(f"the text is neither UTF-8 nor {encoding}.", number) from error
+
+
+def _as_western(run: re.Match[str]) -> str:
+    """Bytes that make no sense as Windows-1252 are marked, in case they are ever needed."""
+    raw = run[0].encode(errors="surrogateescape")
+    text = raw.decode("cp1252", errors="backslashreplace")
+    return text if _WESTERN.fullmatch(text) else _GARBLED + text
+
+
+def refuse_garbled(source: Source, names: Iterable[str]) -> None:
+    """For the names that reach the results. Garbled text elsewhere does no harm."""
+    for name in names:
+        if _GARBLED in name and source.encoding is None:
+            raise source.error(
+                f"{shown(name.replace(_GARBLED, ''))} is in an unknown code page. Set "
+                f"{hint('encoding')} to it, such as cp1250, cp1251, cp850, mac_roman, gbk or cp932."
+            )

@@ -30,6 +30,7 @@ _ANY_STYLE = re.compile(
 )
 _EITHER = re.compile(r"[+\u2212-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MANY = 30
+_CERTAIN = 200
 
 
 def is_number(cell: str) -> bool:
@@ -58,22 +59,25 @@ class Marks(NamedTuple):
 def find_marks(cells: Iterable[str], separator: str) -> Marks:
     proof: dict[str, str] = {}
     either: list[str] = []
-    small_integers = False
+    small_integers = set()
     for cell in filter(is_number, cells):
         last = max(cell.rfind("."), cell.rfind(","))
         if last < 0:
-            small_integers |= len(cell) <= 3 and cell != "0"
+            small_integers |= {cell} if len(cell) <= 3 and cell != "0" else set()
         elif _EITHER.fullmatch(cell):
             either.append(cell)
         else:
             mark = cell[last]
             proof.setdefault(mark if cell.count(mark) == 1 else ".,".replace(mark, ""), cell)
+    # Rounded decimals lose a final zero now and then. Hundreds that never do are thousands.
+    if len(either) >= _CERTAIN and len(small_integers) >= _MANY and not proof:
+        proof["." if "," in either[0] else ","] = either[0]
     first = next((cell for cell in either if "," in cell), next(iter(either), None))
     # Whole numbers below 1,000 beside three decimals everywhere else: that is how grouping looks.
     if first and "," in first:
-        doubtful = small_integers if len(either) >= _MANY else separator != ";"
+        doubtful = bool(small_integers) if len(either) >= _MANY else separator != ";"
     else:
-        doubtful = bool(first) and small_integers and (separator == ";" or len(either) >= _MANY)
+        doubtful = bool(first and small_integers) and (separator == ";" or len(either) >= _MANY)
     return Marks(proof.get("."), proof.get(","), first, doubtful)
 
 
@@ -119,32 +123,43 @@ def contains(cells: pa.Array, sign: str) -> bool:
 def parse_numbers(cells: pa.Array, mark: str = "point") -> tuple[Floats, Mask]:
     """The values, NaN where missing or unreadable, and which cells are unreadable."""
     unreadable = np.zeros(len(cells), dtype=bool)
-    quick = cells
-    if mark == "comma" and not contains(cells, "."):
-        quick = pc.replace_substring(cells, ",", ".")
-    if mark != "comma" or quick is not cells:
-        values = _cast(_without_missing(quick))
-        if values is not None:
-            return values, unreadable
+    quick = pc.replace_substring(cells, ",", ".") if mark == "comma" else cells
+    odd = ~_ends_in_digit(quick)
+    values = None if mark == "comma" and contains(cells, ".") else _cast(quick, odd)
+    if values is None:
+        return _parse_each(cells, mark)
+    if odd.any():
+        values[odd], unreadable[odd] = _parse_each(cells.take(np.flatnonzero(odd)), mark)
+    return values, unreadable
+
+
+def _ends_in_digit(cells: pa.Array) -> Mask:
+    _, offsets, data = cells.buffers()
+    if data is None or not data.size:
+        return np.zeros(len(cells), dtype=bool)
+    ends = np.frombuffer(offsets, np.int32)[cells.offset :][: len(cells) + 1]
+    last = np.frombuffer(data, np.uint8).take(ends[1:] - 1)
+    return np.asarray((last - np.uint8(ord("0")) < 10) & (ends[1:] > ends[:-1]))
+
+
+def _cast(cells: pa.Array, skipped: Mask) -> Floats | None:
+    """The quick way, for cells that are all plain numbers. None if they are not."""
+    if skipped.any():
+        valid = np.packbits(np.r_[np.zeros(cells.offset, bool), ~skipped], bitorder="little")
+        buffers = [pa.py_buffer(valid), *cells.buffers()[1:]]
+        cells = pa.Array.from_buffers(cells.type, len(cells), buffers, offset=cells.offset)
+    try:
+        return np.asarray(pc.cast(cells, pa.float64()).to_numpy(False, writable=True))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _parse_each(cells: pa.Array, mark: str) -> tuple[Floats, Mask]:
     cells = plain_numbers(cells, mark)
     valid = pc.match_substring_regex(cells, f"^(?:{_PLAIN}|{_INFINITE})$")
     absent = pc.is_in(pc.utf8_lower(cells), pa.array(sorted(_NO_NUMBER)))
-    values = pc.cast(pc.if_else(valid, cells, None), pa.float64()).to_numpy(zero_copy_only=False)
-    return values, ~pc.or_(valid, absent).to_numpy(zero_copy_only=False)
-
-
-def _without_missing(cells: pa.Array) -> pa.Array:
-    """Null the commonest spellings, where there are any: a cast that fails is slow."""
-    if pc.min(pc.binary_length(cells)).as_py() and not any(contains(cells, n) for n in "Nn"):
-        return cells
-    return pc.if_else(pc.is_in(cells, pa.array(["", "NA", "null", "N/A"])), None, cells)
-
-
-def _cast(cells: pa.Array) -> Floats | None:
-    try:
-        return np.asarray(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False))
-    except pa.ArrowInvalid:
-        return None
+    values = pc.cast(pc.if_else(valid, cells, None), pa.float64()).to_numpy(False, writable=True)
+    return values, ~pc.or_(valid, absent).to_numpy(False)
 
 
 def as_text(value: object) -> str:

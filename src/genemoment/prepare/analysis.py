@@ -1,6 +1,7 @@
 """One analysis of a prepared cohort: its samples, outcome, covariates and arms."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 import numpy as np
@@ -16,6 +17,7 @@ from genemoment.inputs.text import tidy
 from genemoment.prepare.store import Cohort
 from genemoment.prepare.variables import Column, check_design, encode_covariates, encode_outcome
 
+_GROUPING = re.compile(r"(batch|site|plate|cent(er|re)|cluster|lane)([ ._]?id)?$", re.IGNORECASE)
 _MISSING_CODES = (-9999, -999, -666, -99, 999, 9999)
 
 
@@ -41,7 +43,8 @@ class Analysis:
 
 def prepare_analysis(cohort: Cohort, settings: AnalysisSettings) -> Analysis:
     _check_settings(settings)
-    record, null = Record(), None
+    declared = (*settings.categorical, *cohort.record.facts.get("categorical", ()))
+    settings, record, null = replace(settings, categorical=declared), Record(), None
     if settings.null is not None:
         source = Source(settings.null, record, cohort.record.facts.get("encoding"))
         null = read_null(source, cohort.known_genes, len(cohort.genes))
@@ -123,12 +126,20 @@ def _column(sheet: pd.DataFrame, name: str) -> pd.Series:
         if f"{wanted} (2)" in sheet and not sheet[wanted].equals(sheet[f"{wanted} (2)"]):
             raise InputError(f"Two different columns are named {shown(name)}. Rename one.")
         return sheet[wanted]
+    alike = [other for other in sheet if _loosely(other) == _loosely(wanted)]
+    if len(alike) == 1:
+        return sheet[alike[0]]
     folded = {other.casefold(): other for other in sheet}
     close = [folded[one] for one in get_close_matches(wanted.casefold(), folded)]
     advice = f"Did you mean {examples(close)}? " if close else ""
     raise InputError(
         f"There is no column {shown(name)}. {advice}The columns are {examples(sheet, 15)}."
     )
+
+
+def _loosely(name: str) -> str:
+    """Blind to letter case, and to what R and others put for a space."""
+    return re.sub(r"[ ._]", " ", name.casefold())
 
 
 def _outcome(
@@ -169,6 +180,11 @@ def _design(
         if column.is_numeric and name not in settings.categorical:
             names.append(name)
             record.note(f"The covariate {name} is numeric.")
+            if _GROUPING.search(name) and len(np.unique(values)) > 2:
+                record.warn(
+                    f"The covariate {shown(name)} is used as a number. If its values are labels, "
+                    f"list it in {hint('categorical')}."
+                )
             continue
         levels = column.levels()
         names += [f"{name}={level}" for level in levels[1:]]

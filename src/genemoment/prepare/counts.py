@@ -22,7 +22,7 @@ def expressed(counts: Floats, min_count: float) -> Mask:
 
 def tmm_factors(counts: Floats) -> Floats:
     libraries = _libraries(counts)
-    quartiles = np.array([np.nanquantile(sample, 0.75) for sample in counts]) / libraries
+    quartiles = np.array([np.quantile(row[~np.isnan(row)], 0.75) for row in counts]) / libraries
     if np.median(quartiles) > 0:
         reference = np.abs(quartiles - quartiles.mean()).argmin()
     else:

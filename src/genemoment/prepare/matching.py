@@ -14,6 +14,7 @@ from genemoment.inputs.sample_ids import Match, match_ids, tcga_sample_type
 from genemoment.inputs.settings import hint
 from genemoment.inputs.sheet import Sheet
 from genemoment.inputs.table import ID_HEADING
+from genemoment.inputs.text import refuse_garbled
 from genemoment.inputs.values import MISSING
 
 
@@ -41,6 +42,7 @@ def join_samples(
     if own is not None:
         extra = own.drop(columns=table.columns, errors="ignore").iloc[rows].set_axis(table.index)
         table = pd.concat([table, extra], axis=1)
+        source.record.facts["categorical"] = [name for name in matrix.categorical if name in extra]
     return np.array(rows, dtype=np.intp), table
 
 
@@ -75,16 +77,21 @@ def _by_id(
     accounted = match.pairs.keys() | contested
     unlisted = [ids[row] for row in rows if ids[row] not in accounted]
     absent = listed[~listed.isin([*match.pairs.values(), *contested, ""])].tolist()
+    refuse_garbled(source, unlisted if absent else ())
+    refuse_garbled(sheet.source, absent if unlisted else ())
     source.record.leave_out("samples", "are in the matrix and not in the sheet", unlisted)
     source.record.leave_out("samples", "are in the sheet and not in the matrix", absent)
     sheet.source.note(f"the column {shown(column)} matches {counted(len(match.pairs), 'sample')}.")
     for rule, (ours, theirs) in match.rules.items():
         sheet.source.note(f"ids were matched {rule}: {shown(ours)} is {shown(theirs)}.")
     if len(match.pairs) < 0.8 * min(len(rows), len(match.pairs) + len(absent)):
-        sheet.source.warn(
+        complaint = (
             f"only {counted(len(match.pairs), 'sample')} matched. The matrix also has "
             f"{examples(unlisted)}, and the sheet {examples(absent)}."
         )
+        if len(match.pairs) < 2:
+            raise sheet.source.error(complaint)
+        sheet.source.warn(complaint)
     rows = [row for row in rows if ids[row] in match.pairs]
     partners = [match.pairs[ids[row]] for row in rows]
     place = {name: at for at, name in enumerate(listed)}

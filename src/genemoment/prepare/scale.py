@@ -35,7 +35,8 @@ def _recognise(source: Source, sample: Floats, seen: Floats) -> str:
         floored = lowest > 1 and np.mean(seen == lowest) > 0.02  # intensities cut off below
         return "linear" if floored else "counts"
     skewed = top > _HIGHEST_LOG and top - middle > 3 * (middle - np.quantile(seen, 0.001))
-    if skewed or (lowest >= 0 and high > max(100, 10 * low)):
+    centred = np.mean(seen < 0) > 0.4
+    if (skewed and not centred) or (lowest >= 0 and high > max(100, 10 * low)):
         # Estimated counts stay whole wherever no read is shared between genes.
         estimated = lowest >= 0 and np.mean(whole[(seen > 0) & (seen < 1000)].tolist() or 0) > 0.25
         totals = np.nansum(sample, axis=1)

@@ -27,9 +27,9 @@ from genemoment.inputs.values import (
     parse_numbers,
 )
 
-_BATCH_CHARACTERS = 2_000_000
+_BATCH_CHARACTERS = 1_000_000
 _LEADING_COLUMNS = 32
-_CELLS_FOR_THE_MARK = 20_000
+_CELLS_FOR_THE_MARK = 5_000
 _ROWS_FOR_THE_TYPE = 30
 
 
@@ -155,6 +155,18 @@ def _fitted(table: Table, row: Row) -> Row:
     return Row(row.number, BREAK.join(cells[:width] + [""] * (width - len(cells))))
 
 
+def _split_in_bulk(text: str) -> pa.Array:
+    """Several times as fast as Arrow's own split."""
+    data = text.encode()
+    breaks = np.flatnonzero(np.frombuffer(data, np.uint8) == ord(BREAK))
+    offsets = np.zeros(len(breaks) + 2, np.int32)
+    offsets[1:-1] = breaks
+    offsets[-1] = len(data)
+    offsets[1:] -= np.arange(len(breaks) + 1, dtype=np.int32)
+    buffers = pa.py_buffer(offsets), pa.py_buffer(data.translate(None, BREAK.encode()))
+    return pa.StringArray.from_buffers(len(breaks) + 1, *buffers)
+
+
 class _Parser:
     """Splits and converts a batch in bulk, at one speed for a wide table and a long one."""
 
@@ -173,23 +185,32 @@ class _Parser:
         )
 
     def add(self, batch: Sequence[Row]) -> None:
-        grid, width = self.grid, len(self.table.header)
+        grid = self.grid
         self._check_size(batch)
-        cells = pc.split_pattern(pa.array([row.text for row in batch]), BREAK).values
-        starts = np.arange(len(batch)) * width
-        for column, parts in grid.labels.items():
-            parts.append(cells.take(starts + column))
-        cells = cells.take((starts[:, None] + grid.numeric).ravel())
+        cells = self._numeric_cells(batch)
         if self.mark is None and (contains(cells, ".") or contains(cells, ",")):
             self.mark = self._decimal_mark(cells.filter(np.tile(self.measured, len(batch))))
         values, unreadable = parse_numbers(cells, self.mark or "point")
         shape = len(batch), len(grid.numeric)
-        grid.blocks.append(values.reshape(shape).copy())
+        grid.blocks.append(values.reshape(shape))
         unreadable = unreadable.reshape(shape)
         for place in np.flatnonzero(unreadable.any(axis=0)):
             at = int(unreadable[:, place].argmax())
             cell = cells[at * shape[1] + place].as_py().strip()
             grid.words.setdefault(int(grid.numeric[place]), (batch[at].number, cell))
+
+    def _numeric_cells(self, batch: Sequence[Row]) -> pa.Array:
+        """Stores the labels. Leading ones are split off row by row, which spares a copy."""
+        grid = self.grid
+        lead = int(grid.numeric[0]) if len(grid.numeric) else 0
+        width = len(grid.header) - lead
+        *leading, rest = zip(*(row.text.split(BREAK, lead) for row in batch), strict=True)
+        cells, starts = _split_in_bulk(BREAK.join(rest)), np.arange(len(batch)) * width - lead
+        for at, parts in grid.labels.items():
+            parts.append(pa.array(leading[at]) if at < lead else cells.take(starts + at))
+        if len(grid.numeric) == width:
+            return cells
+        return cells.take((starts[:, None] + grid.numeric).ravel())
 
     def _check_size(self, batch: Sequence[Row]) -> None:
         source, width = self.table.source, len(self.table.header)

@@ -54,7 +54,9 @@ def _read(source: Source, file: h5py.File, layer: str | None) -> Matrix:
     genes.insert(0, "var_names", texts(var.index), allow_duplicates=True)
     genes.columns, sheet = unique_names(genes.columns), text_frame(obs)
     sheet.columns = unique_names(sheet.columns)
-    return Matrix("h5ad", _values(stored, (n_samples, n_genes)), texts(obs.index), genes, sheet)
+    categorical = tuple(sheet.columns[[dtype == "category" for dtype in obs.dtypes]])
+    values = _values(stored, (n_samples, n_genes))
+    return Matrix("h5ad", values, texts(obs.index), genes, sheet, categorical)
 
 
 def _chosen_matrix(source: Source, file: h5py.File, layer: str | None) -> tuple[str, str]:

@@ -71,7 +71,8 @@ def _is_annotation(name: str) -> bool:
 def _sample_columns(grid: Grid, matched: Collection[str]) -> list[int]:
     """Those that the sheet names, and the other columns of numbers that stand among them."""
     header = grid.header
-    named = {column for column, name in enumerate(header) if column and name in matched}
+    first = 0 if grid.words and 0 not in grid.words and header[0] in matched else 1
+    named = {column for column in range(first, len(header)) if header[column] in matched}
     if named:
         start = min(named)
     else:
@@ -80,7 +81,7 @@ def _sample_columns(grid: Grid, matched: Collection[str]) -> list[int]:
         start = max((column for column in leading if column < last_number), default=0) + 1
     return [
         column
-        for column in range(1, len(header))
+        for column in range(first, len(header))
         if column in named
         or (
             not (column in grid.words or _is_annotation(header[column]))

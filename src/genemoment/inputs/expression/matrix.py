@@ -21,7 +21,8 @@ class Matrix:
     """`values` is samples x genes, NaN where missing.
 
     `genes` has a row for each gene, and a column of text for each kind of id or annotation.
-    `sheet` is what the file itself says about the samples, in their order.
+    `sheet` is what the file itself says about the samples, in their order, and `categorical` names
+    the columns of it that the file declares to be categories.
     """
 
     format: str
@@ -29,3 +30,4 @@ class Matrix:
     samples: list[str]
     genes: pd.DataFrame
     sheet: pd.DataFrame | None = None
+    categorical: tuple[str, ...] = ()

@@ -14,6 +14,7 @@ from genemoment.inputs.groups.collection import Listed
 from genemoment.inputs.record import Record, examples, shown
 from genemoment.inputs.settings import GROUP_FORMATS, GroupSource, hint, plain_name
 from genemoment.inputs.table import read_rows
+from genemoment.inputs.text import refuse_garbled
 
 __all__ = ["Listed", "read_collection", "read_group_file"]
 
@@ -77,7 +78,7 @@ def _format(source: Source, known: KnownGenes) -> str:
             f"it lists no genes in a format that is read ({', '.join(GROUP_FORMATS)}). An OBO "
             f"file goes with a GAF file, as its {hint('ontology')}."
         )
-    rows = (row for row in read_rows(source, ragged=True)[1] if row.text[0] not in "#!")
+    rows = (row for row in read_rows(source, ragged=True)[1] if not row.is_comment)
     return _format_of_rows([row.cells for row in islice(rows, _SNIFFED_ROWS)], known)
 
 
@@ -115,6 +116,7 @@ def _distinct(source: Source, groups: Iterable[Listed]) -> list[Listed]:
             kept[key] = group._replace(genes=genes)
     if not kept:
         raise InputError(f"{source}: it defines no group.")
+    refuse_garbled(source, (name for name, _ in kept))
     source.record.leave_out("groups", "repeat an earlier group, name and genes", copies)
     names = unique_names(name for name, _ in kept)
     if renamed := [new for new, (old, _) in zip(names, kept, strict=True) if new != old]:

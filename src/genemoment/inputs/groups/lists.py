@@ -24,7 +24,7 @@ def read_gmt(source: Source, known: KnownGenes) -> list[Listed]:
             raise source.error(f"the group of {examples(genes)} has no name.", row.number)
         else:
             groups.append(Listed(name, _without_weights(genes), description))
-    if not groups:
+    if remarks and not groups:
         raise source.error(
             "no line has a name, a description and genes, separated by tabs. It starts with "
             f"{examples(remarks, 1)}."

@@ -38,7 +38,9 @@ def read_long_table(source: Source, settings: GroupSource, known: KnownGenes) ->
     source.note(f"groups are in the column {shown(by)}, and genes in {shown(members)}.")
     lists = _holds_lists(cells[members], known)
     groups = defaultdict(list)
-    for name, cell in zip(cells[by], cells[members], strict=True):
+    empty = cells[members] == ""
+    source.record.leave_out("rows", f"name no gene in {shown(members)}", cells[by][empty].tolist())
+    for name, cell in zip(cells[by][~empty], cells[members][~empty], strict=True):
         groups[name] += _IN_A_LIST.split(cell) if lists else [cell]
     unnamed = [gene for blank in ("", "NA") for gene in groups.pop(blank, ())]
     source.record.leave_out("genes", f"have no group in the column {shown(by)}", unnamed)
