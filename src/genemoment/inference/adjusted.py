@@ -1,4 +1,7 @@
-"""The default test: the paper's moment, made to hold its level on correlated genes."""
+"""The default test: the paper's moment, made to hold its level on correlated genes.
+
+docs/method.md gives the steps and the reason for each.
+"""
 
 from collections.abc import Iterator
 
@@ -8,49 +11,49 @@ from scipy.linalg import block_diag
 from genemoment.arrays import Floats, Positions
 from genemoment.errors import UntestableGroupError
 from genemoment.inference.arms import Arm
-from genemoment.inference.factors import Spectrum, spectrum_outside
+from genemoment.inference.factors import spectrum_outside
 from genemoment.inference.linalg import NEGLIGIBLE, inverse_or_zero, lengths, project_out, rescaled
-from genemoment.inference.noise import band_deviations, capped
+from genemoment.inference.noise import band_deviations, band_labels, capped, fixed_by_bands
 from genemoment.inference.scores import Scores, mds_residuals, outcome_explained
 from genemoment.inference.selection import strong_columns
 from genemoment.solver import Design
 
-GENE_PENALTY = 1.5
-STRONG_EFFECT = 2.7
-MOST_BANDS = 6
-SMALLEST_BAND = 10
+# As multiples of the paper's penalty.
+OUTCOME_PENALTY = 1.5
+GENE_PENALTY = 2.25
+STRONG_EFFECT = 3.0
+# In the genes' fits, a column's penalty is divided by its weight.
+NEIGHBOUR_WEIGHT = 3.0
+SHARED_WEIGHT = 1.5
+MOST_NEIGHBOURS = 12
+SAMPLES_PER_NEIGHBOUR = 5
 
 
 class AdjustedMoments:
-    def __init__(self, arms: list[Arm], group: Positions, penalty: float) -> None:
+    """Works in the `axes` that the covariates and the factors leave, arm after arm."""
+
+    def __init__(self, arms: list[Arm], group: Positions, ranks: Positions, penalty: float) -> None:
         spectra = [spectrum_outside(arm, group) for arm in arms]
         self.n_factors = sum(spectrum.n_factors for spectrum in spectra)
         self._penalty = penalty
         self._arm_starts = np.cumsum([len(arm.members) for arm in arms])[:-1]
         self._axes = block_diag(*(s.vectors[:, s.n_factors :] for s in spectra))
-        self._dimension = d = self._axes.shape[1]
-        self._bands = _bands(spectra)
-        factors = [spectrum.factors for spectrum in spectra]
+        self._dimension = self._axes.shape[1]
+        self._bands = band_labels([s.values[s.n_factors :] for s in spectra])
+
+        length = np.sqrt(self._dimension)
+        blocks, factors = [arm.block for arm in arms], [s.factors for s in spectra]
+        scales = [length * _scales(a, f, group) for a, f in zip(arms, factors, strict=True)]
         parts = [_without(arm.genes[group], f) for arm, f in zip(arms, factors, strict=True)]
-        tested, shared = parts[0], None
-        if len(arms) == 2:
-            shared = rescaled(np.hstack(parts), np.sqrt(d))
-            squares = [lengths(part)[:, None] ** 2 for part in parts]
-            tested = np.hstack([parts[0] * squares[1], -parts[1] * squares[0]])
-        if not tested.any():
-            raise UntestableGroupError(
-                "collinear", "The other genes leave nothing of the group's genes to test."
-            )
-        self._tested = rescaled(tested, np.sqrt(d))
-        scales = [np.sqrt(d) * _scales(a, f, group) for a, f in zip(arms, factors, strict=True)]
-        self._design = Design([arm.block for arm in arms], scales, factors, shared)
-        genes = mds_residuals(self._design, self._tested, GENE_PENALTY * penalty) @ self._axes
-        genes *= np.concatenate([_damping(spectrum) for spectrum in spectra])
-        if shared is not None:
-            own = shared @ self._axes
-            genes -= own * np.einsum("ij,ij->i", genes, own)[:, None] / d
-        self._genes = genes
-        self._gene_residuals = genes @ self._axes.T
+        self._tested, shared = (rescaled(rows, length) for rows in _tested_and_shared(parts))
+        self._design = Design(blocks, scales, factors, shared)
+
+        weighted = [c * _weights(ranks, s.dimension) for c, s in zip(scales, spectra, strict=True)]
+        design = Design(blocks, weighted, factors, SHARED_WEIGHT * shared)
+        genes = mds_residuals(design, self._tested, GENE_PENALTY * penalty)
+        if len(shared):
+            genes -= shared * np.einsum("ij,ij->i", genes, shared)[:, None] / self._dimension
+        self._gene_residuals, self._genes = genes, genes @ self._axes
 
     def scores(self, outcomes: Floats) -> Iterator[Scores]:
         targets = outcomes @ self._axes @ self._axes.T
@@ -59,7 +62,7 @@ class AdjustedMoments:
         targets = np.array([project_out(*pair) for pair in zip(targets, bases, strict=True)])
         if (lengths(targets) <= NEGLIGIBLE * lengths(outcomes)).any():
             raise outcome_explained()
-        residuals = mds_residuals(self._design, targets, self._penalty)
+        residuals = mds_residuals(self._design, targets, OUTCOME_PENALTY * self._penalty)
         for residual, basis in zip(residuals, bases, strict=True):
             yield self._studentised(project_out(residual, basis), self._axes.T @ basis)
 
@@ -69,9 +72,35 @@ class AdjustedMoments:
         genes = _without(self._genes, removed)
         root = genes * band_deviations(outcome, self._bands, removed)
         scale = inverse_or_zero(lengths(root))
-        dimension = self._dimension - removed.shape[1]
-        z = genes @ outcome * scale
-        return Scores(z, root * scale[:, None], dimension, self._gene_residuals, residual)
+        root *= scale[:, None]
+        return Scores(
+            z=genes @ outcome * scale,
+            root=root,
+            dimension=self._dimension - removed.shape[1],
+            gene_residuals=self._gene_residuals,
+            outcome_residual=residual,
+            fixed_variance=fixed_by_bands(root, self._bands, removed),
+        )
+
+
+def _tested_and_shared(parts: list[Floats]) -> tuple[Floats, Floats]:
+    """For two arms, each gene's contrast, made orthogonal to the column of its shared effect."""
+    tested, shared = parts[0], parts[0][:0]
+    if len(parts) == 2:
+        squares = [lengths(part)[:, None] ** 2 for part in parts]
+        tested = np.hstack([parts[0] * squares[1], -parts[1] * squares[0]])
+        shared = np.hstack(parts)
+    if not tested.any():
+        raise UntestableGroupError(
+            "collinear", "The other genes leave nothing of the group's genes to test."
+        )
+    return tested, shared
+
+
+def _weights(ranks: Positions, dimension: int) -> Floats:
+    """The closest genes are fitted almost without shrinkage, which is what biases a score."""
+    reach = min(MOST_NEIGHBOURS, dimension / SAMPLES_PER_NEIGHBOUR)
+    return 1 + (NEIGHBOUR_WEIGHT - 1) / (1 + (ranks / reach) ** 2)
 
 
 def _without(rows: Floats, basis: Floats) -> Floats:
@@ -81,25 +110,8 @@ def _without(rows: Floats, basis: Floats) -> Floats:
 
 
 def _scales(arm: Arm, factors: Floats, group: Positions) -> Floats:
+    """What brings each outside gene to unit length once the factors are removed; else 0."""
     squares = np.maximum(arm.gene_lengths**2 - lengths(arm.genes @ factors) ** 2, 0.0)
     scales = inverse_or_zero(np.sqrt(squares), np.sqrt(NEGLIGIBLE) * arm.gene_lengths)
     scales[group] = 0.0
     return scales
-
-
-def _damping(spectrum: Spectrum) -> Floats:
-    values = spectrum.values[spectrum.n_factors :]
-    return 1 / (1 + values / values.mean()) if values.any() else np.ones(len(values))
-
-
-def _bands(spectra: list[Spectrum]) -> Positions:
-    labels: list[Positions] = []
-    for spectrum in spectra:
-        d = spectrum.dimension
-        count = np.clip(d // SMALLEST_BAND, 1, MOST_BANDS)
-        bands = np.arange(d) * count // d
-        null = spectrum.values[spectrum.n_factors :] == 0
-        if null.any():
-            bands[null] = bands[null][0]
-        labels.append(bands + len(labels) * MOST_BANDS)
-    return np.concatenate(labels)

@@ -1,7 +1,6 @@
 """One fitted group, tested against outcomes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +24,8 @@ class GroupFit:
     group: Positions
     """Ascending. `group[given_order]` is the group as it was given."""
     given_order: Positions
+    twins: Positions
+    """For each gene as given, its near-twin outside the group, or -1."""
     combined: bool
     """Whether `p_value` combines the maximum with the sum, or is the maximum's alone."""
     seed: int
@@ -55,7 +56,7 @@ class GroupFit:
         total = scores.sum_tail()
         overall = self._overall(largest, total)
         names, top = self.samples.gene_names, order[0]
-        twins = tuple(str(names[twin]) if twin >= 0 else "" for twin in self._twins)
+        twins = tuple(str(names[twin]) if twin >= 0 else "" for twin in self.twins)
         room = scores.dimension or self.samples.arms[0].dimension
         return GroupResult(
             statistic=float(abs(scores.z[top])),
@@ -102,14 +103,6 @@ class GroupFit:
         genes = rescaled(self.samples.stacked(self.group))
         kurtosis = genes.shape[1] * np.sum(genes**4) / len(genes)
         return np.random.default_rng([self.seed, len(genes), round(1000 * kurtosis)])
-
-    @cached_property
-    def _twins(self) -> Positions:
-        """For each gene as given, its near-twin outside the group, or -1."""
-        closeness = np.abs(self.samples.correlations(self.group))
-        closeness[:, self.group] = 0.0
-        is_twin = closeness.max(axis=1) >= cautions.TWIN_CORRELATION
-        return np.where(is_twin, closeness.argmax(axis=1), -1)[self.given_order]
 
 
 def _by_size(scores: Scores) -> tuple[Positions, Floats]:

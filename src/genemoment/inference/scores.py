@@ -11,6 +11,8 @@ from genemoment.inference.linalg import gram_eigenvalues
 from genemoment.inference.tails import Tail, sum_tail
 from genemoment.solver import Design, fit_many
 
+_LEAST_VARIANCE_RATIO = 0.25
+
 
 class Scores(NamedTuple):
     """The scores of one outcome. Under the null they are `root` times a random direction."""
@@ -21,9 +23,26 @@ class Scores(NamedTuple):
     """Of the sphere that holds the direction; None for a standard normal vector."""
     gene_residuals: Floats
     outcome_residual: Floats
+    fixed_variance: float = 0.0
+    """See `noise.fixed_by_bands`."""
 
     def sum_tail(self) -> Tail:
-        return sum_tail(gram_eigenvalues(self.root), float(self.z @ self.z), self.dimension)
+        weights, total = gram_eigenvalues(self.root), float(self.z @ self.z)
+        if self.dimension is not None:
+            total = _on_one_sphere(total, weights, self.dimension, self.fixed_variance)
+        return sum_tail(weights, total, self.dimension)
+
+
+def _on_one_sphere(total: float, weights: Floats, dimension: int, fixed: float) -> float:
+    """The sum, stretched about its mean to the variance that it would have on a single sphere."""
+    mean, free = float(weights.sum()), float(weights @ weights)
+    on_sphere = free - mean**2 / dimension
+    if on_sphere <= 1e-9 * free:
+        return mean
+    ratio = np.clip((free - fixed) / on_sphere, _LEAST_VARIANCE_RATIO, 1.0)
+    stretched = mean + (total - mean) / float(np.sqrt(ratio))
+    # Near the sphere's own bound the stretch would claim a p-value of nothing.
+    return float(np.clip(stretched, 0.0, max(total, 0.5 * dimension * weights.max())))
 
 
 class Moments(Protocol):

@@ -7,7 +7,7 @@ an effect of the genes that resemble it. Least squares on the few strong columns
 import numpy as np
 
 from genemoment.arrays import Floats
-from genemoment.inference.linalg import NEGLIGIBLE, lengths, project_out, span
+from genemoment.inference.linalg import NEGLIGIBLE, lengths, project_out
 from genemoment.solver import Design
 
 MOST_STEPS = 40
@@ -17,7 +17,7 @@ class _Search:
     """The state of the selection for one target."""
 
     def __init__(self, target: Floats, dimension: int, threshold: float) -> None:
-        self.residual = target
+        self.target = self.residual = target
         self.basis = np.empty((len(target), 0))
         self.chosen = np.empty((0, len(target)))
         self._floor = NEGLIGIBLE * lengths(target)
@@ -40,6 +40,16 @@ class _Search:
         if not is_rival:
             self.chosen = np.vstack([self.chosen, column])
         return True
+
+    def confirmed(self) -> Floats:
+        """A basis of the chosen columns that are also strong without the rivals.
+
+        A column that stands out only beside a rival was picked to flatter it.
+        """
+        alone = _Search(self.target, self._dimension, self._threshold)
+        for column in self.chosen:
+            alone.accepts(column, is_rival=False)
+        return alone.basis
 
 
 def strong_columns(
@@ -65,4 +75,4 @@ def strong_columns(
         running = [search for search, column, rival in steps if search.accepts(column, rival)]
         if not running:
             break
-    return [span(search.chosen) for search in searches]
+    return [search.confirmed() for search in searches]

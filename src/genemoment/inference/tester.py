@@ -15,6 +15,7 @@ from genemoment.inference.arms import Samples, build_arms
 from genemoment.inference.factors import leading_components, spectrum_outside
 from genemoment.inference.fit import GroupFit
 from genemoment.inference.linalg import one_thread
+from genemoment.inference.neighbours import find_neighbours
 from genemoment.inference.published import PublishedMoments, paired, side_by_side
 from genemoment.inference.scores import Moments, default_penalty
 from genemoment.solver import Block
@@ -75,10 +76,17 @@ class GroupTester:
         if len(group) == 0 or len(group) < len(positions):
             raise InputError("A group must hold at least one gene, and no gene twice.")
         with one_thread():
-            moments = self._moments(group)
-        combined = self.method == "adjusted"
+            neighbours = find_neighbours(self.samples, group)
+            moments = self._moments(group, neighbours.ranks)
         return GroupFit(
-            self.samples, moments, group, given_order, combined, self.seed, self._warnings
+            samples=self.samples,
+            moments=moments,
+            group=group,
+            given_order=given_order,
+            twins=neighbours.twins[given_order],
+            combined=self.method == "adjusted",
+            seed=self.seed,
+            warnings=self._warnings,
         )
 
     def overview(self) -> Overview:
@@ -91,9 +99,9 @@ class GroupTester:
         placed = self.samples.in_given_order(components).T
         return Overview(placed, explained, n_factors, self._warnings)
 
-    def _moments(self, group: Positions) -> Moments:
+    def _moments(self, group: Positions, ranks: Positions) -> Moments:
         if self.method == "adjusted":
-            return AdjustedMoments(self.samples.arms, group, self._penalty)
+            return AdjustedMoments(self.samples.arms, group, ranks, self._penalty)
         return PublishedMoments(self.samples.arms, self._side_by_side, group, self._penalty)
 
     @cached_property
