@@ -33,6 +33,14 @@ def test_the_implicit_design_is_the_matrix_it_stands_for():
         np.testing.assert_allclose(rounded, W.T[positions], atol=1e-5)
 
 
+def test_blocks_side_by_side_share_their_rows():
+    genes = np.random.default_rng(0).standard_normal((9, 4))
+    blocks, scales = [Block(genes[:3]), Block(genes[3:7])], [np.ones(3), np.ones(4)]
+    design = Design(blocks, scales, extra=genes[7:], side_by_side=True)
+    np.testing.assert_array_equal(design.columns(np.arange(9)), genes)
+    np.testing.assert_allclose(design.correlate(genes), genes @ genes.T)
+
+
 @pytest.mark.parametrize("n_vectors", [1, 2, 5, 17])
 def test_products_with_a_large_matrix_equal_those_of_numpy(n_vectors):
     rng = np.random.default_rng(0)

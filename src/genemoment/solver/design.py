@@ -60,7 +60,7 @@ class Design:
     """Blocks down the diagonal, then the dense columns `extra` (one a row).
 
     Column j of block b is `scales[b][j] * (I - F F') genes[j]` with F = `factors[b]`. A scale of
-    zero leaves the column out.
+    zero leaves the column out. Blocks that are `side_by_side` share their rows.
     """
 
     def __init__(
@@ -69,6 +69,7 @@ class Design:
         scales: Sequence[Floats],
         factors: Sequence[Floats] | None = None,
         extra: Floats | None = None,
+        side_by_side: bool = False,
     ) -> None:
         self.n_rows = self.n_columns = 0
         self.precision: type[np.floating] = np.float64
@@ -77,8 +78,8 @@ class Design:
         self._stored: np.ndarray | None = None
         bases = [np.empty((0, 0))] * len(blocks) if factors is None else factors
         for block, scale, basis in zip(blocks, scales, bases, strict=True):
-            self._append(block, scale, basis, first_row=self.n_rows)
-            self.n_rows += block.genes.shape[1]
+            self._append(block, scale, basis, first_row=0 if side_by_side else self.n_rows)
+            self.n_rows = self._panels[-1].rows.stop
         if extra is not None and len(extra):
             self._append(Block(extra), np.ones(len(extra)), np.empty((0, 0)), first_row=0)
 
@@ -135,9 +136,9 @@ class Design:
 
     def rounded(self, n_targets: int) -> "Design":
         """`normalised` in single precision, written out if that many fits will repay it."""
-        plain = len(self._panels) == 1 and not self._panels[0].factors.size
+        projected = any(panel.factors.size for panel in self._panels)
         # A fit gathers about as many columns as there are rows.
-        repays = not plain and n_targets * self.n_rows > 2 * self.n_columns
+        repays = projected and n_targets * self.n_rows > 3 * self.n_columns
         fits = self.n_rows * self.n_columns <= _MOST_STORED
         return self._written_out if repays and fits else self._implicit
 

@@ -27,10 +27,11 @@ def guess_bases(design: Design, targets: Floats) -> list[Guess]:
     """One guess for each target, on a single-precision design."""
     residuals = targets.astype(np.float32)
     fits = [_Lasso(design, residual) for residual in residuals]
+    slacks, moved = design.correlate(residuals), list(range(len(fits)))
     for _ in range(_ROUNDS):
-        for fit, slack in zip(fits, design.correlate(residuals), strict=True):
-            fit.improve(slack)
-    return [fit.guess(slack) for fit, slack in zip(fits, design.correlate(residuals), strict=True)]
+        moved = [i for i in moved if fits[i].improve(slacks[i])]
+        slacks[moved] = design.correlate(residuals[moved])
+    return [fit.guess(slack) for fit, slack in zip(fits, slacks, strict=True)]
 
 
 class _Lasso:
@@ -41,14 +42,18 @@ class _Lasso:
         self.genes, self.values = np.empty(0, np.intp), np.empty(0)
         self.vectors = np.empty((0, design.n_rows), np.float32)
 
-    def improve(self, slack: np.ndarray) -> None:
+    def improve(self, slack: np.ndarray) -> bool:
+        """Take in the genes that violate. False if too few do to be worth another look at all."""
         new = self._others(slack, 1.0, self.design.n_rows // 2 + 20)
+        if len(new) <= len(self.genes) // 8:
+            return False
         genes = np.concatenate([self.genes, new])
         vectors = np.concatenate([self.vectors, self.design.columns(new)])
         values = np.concatenate([self.values, np.zeros(len(new))])
         _descend(vectors, np.vecdot(vectors, vectors), values, self.residual)
         kept = values.nonzero()[0]
         self.genes, self.values, self.vectors = genes[kept], values[kept], vectors[kept]
+        return True
 
     def guess(self, slack: np.ndarray) -> Guess:
         # Largest first: of genes that are collinear, the simplex takes those that come first.

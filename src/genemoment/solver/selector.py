@@ -17,7 +17,7 @@ from genemoment.solver.result import MdsFit, unsolved
 from genemoment.solver.threads import one_thread
 from genemoment.solver.working_set import solve_plain
 
-_BATCH_BYTES = 128 * 2**20
+_BATCH_BYTES = 96 * 2**20
 _MAX_BATCH = 64
 _STEEP = 1000.0
 _LEAST_BOUND = 1e-9
@@ -74,7 +74,7 @@ def fit_each(
 def _batch_size(design: Design, n_targets: int) -> int:
     """Equal batches whose tableaus and checks fit in `_BATCH_BYTES`."""
     n, p = design.n_rows, design.n_columns
-    most = min(max(_BATCH_BYTES // (8 * n * min(n, p) + 24 * p + 1), 1), _MAX_BATCH)
+    most = min(max(_BATCH_BYTES // (8 * n * min(n, p) + 32 * p + 1), 1), _MAX_BATCH)
     return math.ceil(n_targets / math.ceil(n_targets / most)) if n_targets else 1
 
 
