@@ -1,0 +1,17 @@
+"""The cohort of the speed benchmarks."""
+
+import numpy as np
+
+FACTORS = 20
+
+
+def cohort(n: int, p: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Samples x genes, half of whose variance lies in factors, and an outcome of ten genes."""
+    rng = np.random.default_rng(seed)
+    strengths = 1 / np.sqrt(np.arange(1, FACTORS + 1))
+    factors = rng.standard_normal((n, FACTORS)) * strengths / np.linalg.norm(strengths)
+    genes = factors @ rng.standard_normal((FACTORS, p))
+    genes += rng.standard_normal((n, p))
+    genes -= genes.mean(axis=0)
+    genes /= genes.std(axis=0)
+    return genes, 0.3 * genes[:, :10].sum(axis=1) + rng.standard_normal(n)
