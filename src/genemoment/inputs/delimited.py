@@ -100,7 +100,9 @@ def _continued(text: str, ahead: deque[Line], separator: str) -> str | None:
         joined += " " + line.text
         if '"' in line.text and (row := _unquoted(joined, separator)) is not None:
             parts = [text, *(part.text for part in islice(ahead, count))]
-            if sum(part.count(separator) >= row.count(BREAK) for part in parts) > 1:
+            # A separator before a space is more likely prose.
+            breaks = [part.count(separator) - part.count(separator + " ") for part in parts]
+            if sum(number >= row.count(BREAK) for number in breaks) > 1:
                 return None
             for _ in range(count):
                 ahead.popleft()

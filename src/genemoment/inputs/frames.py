@@ -34,7 +34,9 @@ def texts(values: Iterable[object]) -> list[str]:
 
 def text_frame(frame: pd.DataFrame) -> pd.DataFrame:
     columns = {at: texts(frame.iloc[:, at].array) for at in range(frame.shape[1])}
-    return pd.DataFrame(columns, dtype=object).set_axis(texts(frame.columns), axis=1)
+    return pd.DataFrame(columns, range(len(frame)), dtype=object).set_axis(
+        texts(frame.columns), axis=1
+    )
 
 
 def unique_names(names: Iterable[str]) -> list[str]:

@@ -66,7 +66,7 @@ class Sheet:
             if not mostly_words(cells.tolist())
         }
         proven = {decimal_mark(one, "auto") for one in marks.values() if one.point or one.comma}
-        fallback = proven.pop() if len(proven) == 1 and "mixed" not in proven else "auto"
+        fallback = next((mark for mark in ("point", "comma") if proven == {mark}), "auto")
         setting = fallback if self.source.decimal == "auto" else self.source.decimal
         plain = self.cells.copy()
         for name, found in marks.items():
@@ -165,9 +165,8 @@ def _cls_classes(source: Source, top: Row, rows: Sequence[Row]) -> list[str]:
     numbers = [str(number) for number in range(len(names))]
     if set(seen) <= set(numbers) and seen != numbers[: len(seen)]:
         source.warn(
-            f"the label 0 was read as {shown(names[0])}, as GenePattern reads it. GSEA would give "
-            f"that name to the label that comes first ({seen[0]})."
+            f"the first label ({seen[0]}) was read as the first class ({shown(names[0])}), as GSEA "
+            "defines it. If 0 means the first class, write the names as the labels."
         )
-        seen = numbers
     named = dict(zip(seen, names, strict=False))
     return [named[label] for label in labels]

@@ -165,9 +165,10 @@ def _parse_each(cells: pa.Array, mark: str) -> tuple[Floats, Mask]:
 def as_text(value: object) -> str:
     """A typed cell as it would be typed: 7, not 7.0; nothing for a missing value."""
     if isinstance(value, float | np.floating):
-        if np.isnan(value):
-            return ""
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else str(value)
+        number = float(value)
+        if number.is_integer() and abs(number) < 1e15:
+            return str(int(number))
+        return "" if np.isnan(number) else str(value)
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     return "" if value is None or str(value) in ("<NA>", "NaT") else str(value)

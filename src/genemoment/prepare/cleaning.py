@@ -46,7 +46,7 @@ def drop_and_impute(
         np.copyto(values, values.sum(axis=0) / (len(values) - missing[kept]), where=gaps)
         record.note(
             f"Imputed {counted(n_imputed, 'missing value')} ({n_imputed / values.size:.2%}) in "
-            f"{counted(np.count_nonzero(missing[kept]), 'gene')}, by each gene's mean."
+            f"{counted(int(np.count_nonzero(missing[kept])), 'gene')}, by each gene's mean."
         )
     return values, kept
 

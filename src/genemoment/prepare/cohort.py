@@ -33,7 +33,8 @@ def prepare_cohort(settings: CohortSettings, sources: Sequence[GroupSource] = ()
     values, samples = _keep(source, values, samples, kept, "have mostly missing values")
     scale = choose_scale(source, values, settings.scale)
     if scale == "counts":
-        values, samples = _keep(source, values, samples, (values > 0).any(axis=1), "have no reads")
+        kept = np.nanmax(values, axis=1) > 0
+        values, samples = _keep(source, values, samples, kept, "have no reads")
     values, genes = _on_log_scale(source, values, genes, scale, settings)
     values, kept = drop_and_impute(values, genes.index, settings.max_missing, record)
     if not kept.any():

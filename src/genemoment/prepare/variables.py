@@ -10,13 +10,13 @@ import pyarrow as pa
 
 from genemoment.arrays import Floats, Mask
 from genemoment.errors import InputError
+from genemoment.inference.cautions import MIN_DIMENSION
 from genemoment.inputs.frames import texts
 from genemoment.inputs.record import counted, examples, shown
 from genemoment.inputs.settings import hint
 from genemoment.inputs.values import MISSING, as_text, is_number, parse_numbers
 
 _UNEXPLAINED = 1e-6
-_FEWEST_SPARE_SAMPLES = 3
 _STARTS_AS_NUMBER = re.compile(r"[<>\u2264\u2265~]?=? ?-?\.?\d")
 
 
@@ -144,7 +144,7 @@ def check_design(
     for where, rows in arms.items():
         within = {name: values[rows] for name, values in covariates.items()}
         rank = _basis(within.values(), int(rows.sum())).shape[1]
-        if rows.sum() < 1 + rank + _FEWEST_SPARE_SAMPLES:
+        if rows.sum() < 1 + rank + MIN_DIMENSION:
             beside = f" beside {counted(rank, 'covariate column')}" if rank else ""
             count = counted(int(rows.sum()), "usable sample")
             raise InputError(f"There are {count}{where}, too few for a test{beside}.")

@@ -44,7 +44,7 @@ def read_genes(source: Source, wanted: str | None = None) -> dict[str, Gene]:
     genes: dict[str, Gene] = {}
     spans: dict[str, Gene] = {}
     parents: dict[str, str] = {}
-    inherited = defaultdict(list)
+    inherited: Attributes = defaultdict(list)
     for number, cells in _features(source):
         is_gene = cells[2] in ("gene", "pseudogene") or cells[2].endswith("_gene")
         if genes and not is_gene and not wanted:
@@ -83,7 +83,7 @@ def _features(source: Source) -> Iterator[tuple[int, list[str]]]:
 
 
 def _attributes(text: str) -> Attributes:
-    attributes = defaultdict(list)
+    attributes: Attributes = defaultdict(list)
     if _GFF3_START.match(text):
         for pair in text.split(";"):
             tag, _, values = pair.strip().partition("=")

@@ -37,7 +37,7 @@ def read_long_table(source: Source, settings: GroupSource, known: KnownGenes) ->
     )
     source.note(f"groups are in the column {shown(by)}, and genes in {shown(members)}.")
     lists = _holds_lists(cells[members], known)
-    groups = defaultdict(list)
+    groups: dict[str, list[str]] = defaultdict(list)
     empty = cells[members] == ""
     source.record.leave_out("rows", f"name no gene in {shown(members)}", cells[by][empty].tolist())
     for name, cell in zip(cells[by][~empty], cells[members][~empty], strict=True):

@@ -105,7 +105,7 @@ def _set_tag(term: Term, tag: str, text: str) -> None:
 def _propagated(
     source: Source, direct: dict[str, set[str]], terms: dict[str, Term]
 ) -> dict[str, set[str]]:
-    groups = defaultdict(set)
+    groups: dict[str, set[str]] = defaultdict(set)
     for key, genes in direct.items():
         for ancestor in _lineage(key, terms) if key in terms else [key]:
             groups[ancestor] |= genes

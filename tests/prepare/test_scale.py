@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from genemoment.prepare.counts import log_cpm, tmm_factors
+
+RNG = np.random.default_rng(0)
+SHAPE = (400, 12)
+MEANS = RNG.lognormal(4, 2, (SHAPE[0], 1)) * RNG.gamma(9, 1 / 9, SHAPE)
+COUNTS = RNG.poisson(MEANS * np.linspace(0.5, 2, SHAPE[1]))
+TPM = MEANS / MEANS.sum(axis=0) * 1e6
+KINDS = {
+    "counts": (COUNTS, "counts"),
+    "estimated counts": (COUNTS * np.where(RNG.random((SHAPE[0], 1)) < 0.5, 1, 0.937), "counts"),
+    "TPM": (TPM.round(2), "linear"),
+    "FPKM": (MEANS / 50, "linear"),
+    "floored intensities": (np.maximum(MEANS.round(), 20), "linear"),
+    "intensities less background": (MEANS - 10, "linear"),
+    "log TPM": (np.log2(TPM + 1), "log"),
+    "normal": (RNG.normal(size=SHAPE), "log"),
+    "wide normal": (RNG.normal(0, 100, SHAPE), "log"),
+    "shifted normal": (RNG.normal(100, 15, SHAPE), "log"),
+    "heavy tails": (RNG.standard_t(2, SHAPE), "log"),
+    "centred": (MEANS - MEANS.mean(axis=1, keepdims=True), "log"),
+}
+
+
+def table(values):
+    rows, columns = values.shape
+    return pd.DataFrame(values, [f"G{n}" for n in range(rows)], [f"s{n}" for n in range(columns)])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_scale_is_recognised(cohort_of, kind):
+    values, scale = KINDS[kind]
+    cohort = cohort_of(table(values))
+    assert cohort.record.facts["scale"] == scale
+    if scale != "counts":
+        expected = table(values if scale == "log" else np.log2(np.maximum(values, 0) + 1))
+        np.testing.assert_array_equal(cohort.expression.T, expected.loc[cohort.genes.index])
+
+
+def test_the_scale_can_be_set(cohort_of):
+    cohort = cohort_of(table(COUNTS + np.arange(12)), scale="log")
+    np.testing.assert_array_equal(cohort.expression.T, COUNTS + np.arange(12))
+
+
+def test_counts_are_filtered_and_lose_their_depth(cohort_of, left_out):
+    counts = COUNTS.copy()
+    counts[0], counts[1], counts[:, 11] = 1, [500] * 3 + [0] * 9, 0
+    cohort = cohort_of(table(counts))
+    assert left_out(cohort.record)["have no reads"] == ["s11"]
+    assert ("G0" in cohort.genes.index, "G1" in cohort.genes.index) == (False, True)
+    assert np.ptp(cohort.expression.mean(axis=1)) < 0.2  # depths differ by 1.9 on this scale
+
+
+def test_a_code_for_missing_is_pointed_out(cohort_of):
+    values = KINDS["normal"][0].copy()
+    values[3, 3] = -999
+    assert "-999" in cohort_of(table(values)).record.warnings[0]
+
+
+def test_normalisation_equals_edger():
+    """Expected: edgeR 3.40.2, y <- calcNormFactors(DGEList(t(counts))); cpm(y, log = TRUE)."""
+    sample, gene = np.ogrid[:5, :300]
+    counts = (7 * gene**2 + 13 * sample * gene + 5 * sample) % 97 * (1 + gene % 11) * (1.0 + sample)
+    counts *= np.where(gene < 20 * sample, 6, 1)
+    factors = tmm_factors(counts)
+    expected = [1.4146968318, 1.1474520368, 0.9958279886, 0.8147471944, 0.7592676142]
+    np.testing.assert_allclose(factors, expected, rtol=1e-9)
+    expected = [
+        [2.28965906, 7.89312383, 8.87054248, 9.3276325, 9.72624749],
+        [12.14683038, 12.34991998, 7.00451198, 9.91952423, 10.81492587],
+    ]
+    np.testing.assert_allclose(log_cpm(counts, factors)[:, [0, 150]].T, expected, rtol=1e-8)
