@@ -46,7 +46,7 @@ rule calibrate_summarise:
     conda:
         ENV
     params:
-        record=lambda wildcards: plan.record,
+        record=lambda wildcards: plan.calibration_record,
         analyses=lambda wildcards: plan.analysis_keys,
     message:
         "Summarising size and power"

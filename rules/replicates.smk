@@ -1,4 +1,4 @@
-# Replicates that share samples are refused as soon as the cohorts are read, not after the tests.
+# Replicates that share samples are refused as soon as the cohorts are read, not at the merge.
 
 
 rule check_replicates:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -87,6 +88,15 @@ def test_analyses_share_a_batch_if_they_differ_only_in_outcome(plan):
     }
     batches = [list(batch.analysis_keys) for batch in plan(analyses).batches]
     assert batches == [["growth", "age"], ["adjusted"]]
+
+
+def test_a_run_resumed_on_other_cores_keeps_its_number_of_shards(plan):
+    batch = plan().batches[0]
+    folder = Path(plan().work(batch.cohort.key, batch.key))
+    folder.mkdir(parents=True)
+    (folder / "batch_7.json").touch()
+    assert plan(cores=None).n_shards(batch) == plan(cores=2).n_shards(batch) == 7
+    assert plan(shards=3).n_shards(batch) == 3
 
 
 def test_shards_are_even_and_hold_each_item_once():

@@ -83,7 +83,7 @@ def write_times(paths):
 def rules_run(folder):
     """The rule of each job that the last run in `folder` finished."""
     log = (folder / "logs" / "snakemake.log").read_text()
-    return sorted(re.findall(r"Finished jobid: \d+ \(Rule: (?!all\b)(\w+)\)", log))
+    return sorted(re.findall(r"Finished jobid: \d+ \(Rule: (?!(?:all|study)\b)(\w+)\)", log))
 
 
 def own_mounts():

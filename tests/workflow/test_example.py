@@ -93,7 +93,7 @@ def test_the_prepared_cohort_is_an_anndata_file(example):
 def test_snakemake_itself_runs_the_example_and_reports_its_outputs(finished, tmp_path):
     archive = tmp_path / "report.zip"
     command = [*SNAKEMAKE, "--snakefile", CHECKOUT / "Snakefile", "--directory", finished]
-    command += ["--cores", 1, "--config", "out=."]
+    command += ["--cores", 1, "--config", "out=.", "shards=1"]
     assert "Nothing to be done" in execute(*command).stderr
     execute(*command, "--report", archive)
     names = {Path(name).name for name in zipfile.ZipFile(archive).namelist()}

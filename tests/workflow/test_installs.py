@@ -3,7 +3,6 @@
 import os
 import shutil
 import sys
-import sysconfig
 import tomllib
 import venv
 from pathlib import Path
@@ -28,7 +27,7 @@ def install(source, prefix):
     """Install into an environment that borrows the dependencies, so that nothing is downloaded."""
     venv.create(prefix, symlinks=True)
     (packages,) = prefix.glob("lib/python*/site-packages")
-    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "dependencies.pth").write_text(str(Path(yaml.__file__).parents[1]))
     options = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
     execute(prefix / "bin" / "python", "-m", "pip", "install", *options, source)
     return prefix / "bin" / "genemoment"

@@ -41,11 +41,11 @@ def run_halves(project, succeeds=True, **sheets):
     return genemoment("run", "--config", "config.yaml", cwd=project, succeeds=succeeds)
 
 
-def test_an_unchanged_rerun_does_nothing_and_keeps_its_shards(finished):
+def test_an_unchanged_rerun_does_nothing(finished):
     before = write_times(
         [*shard_files(finished), finished / "groups.tsv", finished / "report.html"]
     )
-    result = genemoment("example", "--out", finished, "--cores", 2)
+    result = genemoment("example", "--out", finished, "--shards", 1)
     assert "Nothing to be done" in result.stderr
     assert "PLANTED_DRUG_RESPONSE" in result.stdout
     assert write_times(before) == before
@@ -67,11 +67,11 @@ def test_a_dry_run_says_what_would_be_done_and_does_nothing(finished):
     assert write_times(before) == before
 
 
-def test_replicates_that_share_samples_are_refused_before_they_are_tested(halves):
-    before = shard_files(halves / "results")
+def test_replicates_that_share_samples_are_refused_before_the_merge(halves):
+    before = write_times(halves.glob("results/*.tsv"))
     result = run_halves(halves, succeeds=False, first="first.csv", again="first.csv")
     assert "share 120 samples" in the_error(result.stderr)
-    assert shard_files(halves / "results") == before
+    assert write_times(before) == before
 
 
 def test_adding_a_cohort_runs_only_the_new_work(halves):

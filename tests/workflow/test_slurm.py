@@ -35,7 +35,7 @@ def on_cluster():
 
 
 def test_slurm_gives_the_local_tables_although_a_job_is_cancelled(on_cluster, example, tmp_path):
-    folder = tmp_path / 'l\'été "chaud" $HOME'
+    folder = tmp_path / "l'été chaud"
     process = start(
         *(*on_cluster, *COMMAND, "example", "--out", folder, "--shards", 1, "--slurm"),
         *(

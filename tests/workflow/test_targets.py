@@ -1,14 +1,15 @@
 """The commands that are other targets of the workflow, or that follow a run."""
 
 import pandas as pd
-from running import genemoment, rules_run, table, the_error
+from running import genemoment, rules_run, shard_files, table, the_error, write_times
 
 
 def test_calibrate_reuses_a_run_and_adds_to_its_report(finished):
     before = (finished / "report.html").stat().st_size
+    kept = write_times([*shard_files(finished), finished / "groups.tsv"])
     repeat = ["--config", finished / "run.json", "--out", finished]
     result = genemoment("calibrate", *repeat, "--calibration-groups", 8, "--draws", 2)
-    assert rules_run(finished) == [*2 * ["calibrate_groups"], "calibrate_summarise", "write_report"]
+    assert write_times(kept) == kept
     assert (finished / "calibration.txt").read_text() in result.stdout
     draws = pd.read_csv(finished / "calibration_draws.tsv.gz", sep="\t", keep_default_na=False)
     assert draws.groupby("analysis")["group"].nunique().tolist() == [8, 8]

@@ -24,17 +24,17 @@ def example(arguments: argparse.Namespace) -> Iterator[str]:
 
 def calibrate(arguments: argparse.Namespace) -> Iterator[str]:
     settings = input_settings(arguments)
-    settings["calibration"]["always"] = True
     plan = Plan(settings)
     yield from _changes(plan, arguments)
+    calibrating = settings | {"calibration": settings["calibration"] | {"always": True}}
+    if not run_workflow(calibrating, ["calibrate"], arguments):
+        return
+    yield from _lines(plan.path("calibration.txt"))
+    yield f"Rates: {plan.path('calibration.tsv')}"
+    yield f"QQ plot: {plan.path('calibration.svg')}"
     # The report of a finished run gains the calibration; no run is started for its sake.
-    has_report = os.path.exists(plan.stamp("merge"))
-    if run_workflow(settings, ["calibrate", "all"] if has_report else ["calibrate"], arguments):
-        yield from _lines(plan.path("calibration.txt"))
-        yield f"Rates: {plan.path('calibration.tsv')}"
-        yield f"QQ plot: {plan.path('calibration.svg')}"
-        if has_report:
-            yield f"Report: {plan.path('report.html')}"
+    if os.path.exists(plan.stamp("merge")) and run_workflow(settings, [], arguments):
+        yield f"Report: {plan.path('report.html')}"
 
 
 def study(arguments: argparse.Namespace) -> Iterator[str]:

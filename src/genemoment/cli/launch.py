@@ -17,10 +17,14 @@ from genemoment.cli.supervisor import supervise
 from genemoment.errors import GenemomentError, InputError
 from genemoment.pipeline import SNAKEFILE, WORKFLOW, Settings, job
 from genemoment.pipeline.folder import LOGS, WORK
+from genemoment.pipeline.steps import input_files
 
 # With any of these, it is for the user's own arguments to say how much runs at once.
 _SETS_CAPACITY = re.compile(r"--(profile|executor|jobs|cores)(=|$)|-[cje]")
 _STARTED = re.compile(r"^(Execute \d+ jobs|Nothing to be done)", re.MULTILINE)
+_FAILED_JOB = re.compile(
+    r"^Error in rule (\w+):$.*?^    log: (.*?) \(check", re.MULTILINE | re.DOTALL
+)
 _IDLE = "Nothing to be done"
 _FULL_BELOW = 100_000  # bytes
 _LAST_LINES = 8
@@ -30,6 +34,8 @@ def run_workflow(settings: Settings, targets: list[str], arguments: argparse.Nam
     """Whether the workflow ran. It does not when the user asks for a dry run or the like."""
     out = Path(settings["out"]).absolute()
     options = _execution_options(arguments)
+    if arguments.slurm:
+        _refuse_unquotable([str(out.resolve()), SNAKEFILE, *input_files(settings)])
     _create(out)
     with locked(out) as lock:
         config = out / WORK / "config.json"
@@ -38,6 +44,8 @@ def run_workflow(settings: Settings, targets: list[str], arguments: argparse.Nam
             path.write_text(json.dumps({**settings, "out": "."}, indent=2), encoding="utf-8")
         command = [
             *("--snakefile", SNAKEFILE, "--directory", str(out), "--configfile", str(config)),
+            # Not "code": it goes by the scripts' dates, which every install renews.
+            *("--rerun-triggers", "mtime", "params", "input"),
             *("--scheduler", "greedy", *options, "--nolock", "--nocolor", "--rerun-incomplete"),
             *(*targets, *arguments.snakemake),
         ]
@@ -72,6 +80,16 @@ def _slurm_options() -> list[str]:
     )
     status = [] if accounting else ["--slurm-status-command", "squeue"]
     return ["--profile", str(WORKFLOW / "config" / "slurm"), *status]
+
+
+def _refuse_unquotable(paths: list[str]) -> None:
+    """Snakemake quotes the paths in a cluster job's command as Python would, not as a shell."""
+    for path in paths:
+        if "\\" in path or ("'" in path and re.search(r'["$`]', path)):
+            raise InputError(
+                f"Snakemake cannot hand the path {path} to Slurm: it has a backslash, or an "
+                'apostrophe together with ", $ or `. Rename it.'
+            )
 
 
 def _create(out: Path) -> None:
@@ -123,6 +141,8 @@ def _failure(progress: Progress, out: Path, log: Path) -> str:
             "A job was killed: it was cancelled, or ran out of memory or time. "
             f"The same command goes on from here. See {log}"
         )
+    if failed := _FAILED_JOB.findall(output):
+        return f"The step {failed[-1][0]} failed. See {failed[-1][1]} and {log}"
     return f"Snakemake stopped. Its last words are below, and the rest in {log}\n{_ending(output)}"
 
 

@@ -37,7 +37,7 @@ class Plan:
         self.batches = batch_steps(settings, checksums)
         keys = {name: key for one in self.batches for name, key in one.analysis_keys.items()}
         self.analysis_keys = {name: keys[name] for name in settings["analyses"]}
-        sizes = [settings["calibration"][key] for key in ("groups", "draws")]
+        sizes = self.calibration_record["settings"]["calibration"]
         self.draws_key = f"draws-{digest(sizes, code_digest('study', 'pipeline/calibration.py'))}"
 
     def path(self, *parts: str) -> str:
@@ -76,8 +76,7 @@ class Plan:
 
     def stamp(self, step: str) -> str:
         """Results have fixed names, so an empty file with a digest says which run they are from."""
-        record = {**self.record, "settings": {**self.record["settings"], "calibration": None}}
-        key = digest(record, self.analysis_keys, self._code_of_tables())
+        key = digest(self.record, self.analysis_keys, self._code_of_tables())
         if step == "calibration":
             key = f"{self._calibrated_key()}-{self.draws_key}"
         elif step == "report":
@@ -106,6 +105,11 @@ class Plan:
     @property
     def results(self) -> list[str]:
         return [*map(self.path, folder.RESULTS), self.stamp("merge"), self.stamp("report")]
+
+    @property
+    def calibration_record(self) -> dict[str, Any]:
+        sizes = {key: self.settings["calibration"][key] for key in ("groups", "draws")}
+        return self.record | {"settings": self.record["settings"] | {"calibration": sizes}}
 
     @property
     def calibration_results(self) -> list[str]:

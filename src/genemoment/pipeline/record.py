@@ -22,9 +22,10 @@ def versions() -> dict[str, str]:
 
 
 def run_record(settings: Settings, checksums: Mapping[str, str]) -> dict[str, Any]:
+    others = ("out", "study", "calibration")
     return {
         "format_version": FORMAT_VERSION,
-        "settings": {key: value for key, value in settings.items() if key not in ("out", "study")},
+        "settings": {key: value for key, value in settings.items() if key not in others},
         "inputs": {path: {"sha256": value} for path, value in checksums.items()},
         "versions": versions(),
     }
