@@ -29,7 +29,7 @@ def columns(source):
         "# made by, a tool\nid,y\n007,1.5\n# a remark\nb 2,-20\nid,y\nc,3.25\n",
         "#id\ty\n007\t1.5\nb 2\t-20\nc\t3.25\n",
         "id\ty\n007\t1.5\t\nb 2\t-20\t\nc\t3.25\t\n",
-        "#Patient\tScore\n#Patient\tScore\n#STRING\tNUMBER\n#1\t1\nid\ty\n007\t1.5\nb 2\t-20\nc\t3.25",
+        "#Id\tScore\n#Id\tScore\n#STRING\tNUMBER\n#1\t1\nid\ty\n007\t1.5\nb 2\t-20\nc\t3.25",
     ],
 )
 def test_one_sheet_in_many_forms(write, text):
@@ -40,6 +40,12 @@ def test_one_sheet_in_many_forms(write, text):
 def test_a_short_header_stays_over_its_columns(write, header):
     found = columns(write(f"{header}\ns1,50,1.5\ns2,60,2.5\n"))
     assert found == {"column 1": ["s1", "s2"], "age": ["50", "60"], "y": ["1.5", "2.5"]}
+
+
+@pytest.mark.parametrize("header", ['"y"', "\ty"])
+def test_a_header_of_one_name(write, header):
+    found = columns(write(f"{header}\ns1\tno\ns2\tno\n"))
+    assert found == {"column 1": ["s1", "s2"], "y": ["no", "no"]}
 
 
 def test_quotes(write):

@@ -36,6 +36,26 @@ def test_tumour_and_normal_of_one_patient(cohort_of):
     assert (values(cohort), cohort.samples["y"].tolist()) == ({"A": [1.5, 3]}, ["1", "2"])
 
 
+def test_a_column_of_samples_beats_one_of_patients(cohort_of):
+    matrix = "gene," + ",".join(f"TCGA-AA-000{n}-{'01' if n else '11'}A" for n in range(9))
+    rows = "".join(f"TCGA-AA-000{n},TCGA-AA-000{n}-01\n" for n in range(9))
+    cohort = cohort_of(matrix + "\nA,0,1,2,3,4,5,6,7,8.5\n", "patient,sample\n" + rows)
+    assert cohort.samples.index.tolist() == [f"TCGA-AA-000{n}-01" for n in range(1, 9)]
+
+
+def test_counts_that_the_sheet_lacks_are_samples_left_out(cohort_of, left_out):
+    cohort = cohort_of("gene,s1,s2,s3\nA,1,2,3\n", "id,y\ns2,1\ns3,2\n")
+    assert list(left_out(cohort.record).values()) == [["s1"]]
+
+
+def test_a_geo_platform_translates_numbered_probes(cohort_of):
+    matrix = "ID_REF,s1,s2\n" + "".join(f"{n},0.5,{n}\n" for n in range(1, 6))
+    platform = "^Annotation\n" + "!Annotation_date = May\n" * 30 + "#ID = probe\n!table_begin\n"
+    platform += "ID\tGene symbol\tstart\n1\tA\t9\n2\tA\t8\n3\tB\t7\n4\t\t6\n5\tC\t5\n!table_end\n"
+    cohort = cohort_of(matrix, sets={"g": ["A", "B"]}, gene_map=platform)
+    assert values(cohort) == {"A": [0.5, 2], "B": [0.5, 3], "[4]": [0.5, 4], "C": [0.5, 5]}
+
+
 @pytest.mark.parametrize(
     ("matrix", "sheet", "message"),
     [

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 import pyarrow as pa
 
+from genemoment.errors import InputError
 from genemoment.inputs import limits
 from genemoment.inputs.files import Source
 from genemoment.inputs.text import tidy
@@ -22,7 +23,9 @@ def read_parquet(source: Source) -> pd.DataFrame:
             table = file.read(use_threads=False)
         stored = (table.schema.pandas_metadata or {}).get("index_columns", [])
         frame = table.to_pandas(ignore_metadata=True, use_threads=False)
-    except (pa.ArrowException, OSError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError) as error:
         raise source.error(f"this Parquet file is damaged ({error}).") from error
     order = sorted(range(frame.shape[1]), key=lambda at: frame.columns[at] not in stored)
     return frame.iloc[:, order].rename(columns={"__index_level_0__": ""})

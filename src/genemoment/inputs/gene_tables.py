@@ -10,7 +10,7 @@ import pyarrow as pa
 from genemoment.arrays import Floats
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import unique_names
-from genemoment.inputs.genes import SEVERAL, KnownGenes, id_columns
+from genemoment.inputs.genes import SEVERAL, KnownGenes, are_row_numbers, id_columns
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.table import Table, read_table
 from genemoment.inputs.values import MISSING, decimal_mark, find_marks, is_number, parse_numbers
@@ -32,7 +32,9 @@ def translations(source: Source, columns: Mapping[str, list[str]]) -> dict[str, 
     """For each other kind of id in a mapping table, the ids of the matrix's genes."""
     known = KnownGenes(columns)
     cells = named_cells(read_table(source), lambda first, _: known.count(first) > 0)
-    kinds = id_columns(cells) if cells.columns[0] != "column 1" else cells.to_dict("list")
+    # Headings tell numeric ids from lengths and positions. Probes may be numbered 1, 2, 3.
+    all_ids = cells.shape[1] == 2 or cells.columns[-1] == f"column {cells.shape[1]}"
+    kinds = cells.iloc[:, : None if all_ids else 1].to_dict("list") | id_columns(cells)
     if len(kinds) < 2:
         raise source.error(f"a gene map needs two columns of ids; it has {examples(kinds)}.")
     overlaps = {kind: known.best(set(ids)) for kind, ids in kinds.items()}
@@ -46,7 +48,8 @@ def translations(source: Source, columns: Mapping[str, list[str]]) -> dict[str, 
     source.note(f"its column {shown(key)} matches {count:,} ids in the matrix's {shown(column)}.")
     rows = [known.indexes[column].rows(name) for name in kinds.pop(key)]
     size = len(columns[column])
-    return {f"{kind} (gene map)": _translated(rows, ids, size) for kind, ids in kinds.items()}
+    targets = {kind: ids for kind, ids in kinds.items() if not are_row_numbers(ids)} or kinds
+    return {f"{kind} (gene map)": _translated(rows, ids, size) for kind, ids in targets.items()}
 
 
 def _translated(rows: list[list[int]], targets: list[str], size: int) -> list[str]:

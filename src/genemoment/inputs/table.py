@@ -184,9 +184,11 @@ def _may_head(row: Row) -> bool:
 
 
 def _is_bare_header(head: Sequence[Row], at: int) -> bool:
-    """The header over a single column of values may have an empty first cell."""
+    """The header over a single column of values may be one word, as R and pandas write it."""
     above = head[at - 1]
-    return not above.is_comment and not above.cells[0] and any(map(is_number, head[at].cells))
+    one_name = not above.cells[0] or not _PROSE.search(above.text)
+    adjacent = above.number + 1 == head[at].number
+    return not above.is_comment and one_name and adjacent and _is_data(head[at:])
 
 
 def _is_title(row: Row, below: Sequence[Row]) -> bool:
@@ -198,7 +200,7 @@ def _is_title(row: Row, below: Sequence[Row]) -> bool:
         return False
     names_ids = bool(following[0] and ID_HEADING.fullmatch(following[0]))
     over_numbers = any(
-        is_word(name) and all(not is_word(_cell(other, column)) for other in below[1:10])
+        is_word(name) and any(is_number(_cell(other, column)) for other in below[1:10])
         for column, name in enumerate(following[:_PROBED_CELLS])
     )
     narrower = _filled(row) < _filled(below[0]) - 1

@@ -120,8 +120,13 @@ def _best_match(
 
 
 def _id_column(sheet: Sheet, matches: dict[str, Match]) -> str:
-    def rank(name: str) -> tuple[float, int, int]:
-        return matches[name].strength, len(matches[name].pairs), matches[name].n_exact
+    """Of the columns that match about equally many samples, the one that matches most closely."""
+    enough = 0.8 * max(match.strength for match in matches.values())
+
+    def rank(name: str) -> tuple[float, ...]:
+        match = matches[name]
+        typed = any(map(tcga_sample_type, match.pairs.values()))
+        return match.strength >= enough, match.n_exact, typed, len(match.pairs), match.strength
 
     def lines(name: str) -> dict[str, int]:
         place = {cell: line for line, cell in sheet.cells[name].items()}
@@ -157,6 +162,12 @@ def _report_contested(source: Source, sheet: Sheet, match: Match) -> None:
                 f"{examples(ours)} and {examples(theirs)} of {sheet.source} do not match one to "
                 f"one. {remedy if len(types) > 1 else 'Give each sample one id in both files.'}"
             )
+    kinds = {tcga_sample_type(a) for a, b in match.pairs.items() if not tcga_sample_type(b)}
+    if len(kinds - {None}) > 1:
+        source.warn(
+            f"patients were matched to samples of the TCGA types "
+            f"{examples(sorted(filter(None, kinds)))}. {hint('tcga_sample_type')} keeps one type."
+        )
     if match.contested:
         names = list(dict.fromkeys(name for ours, _ in match.contested for name in ours))
         source.record.leave_out("samples", "do not match the sheet one to one", names)

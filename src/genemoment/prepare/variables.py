@@ -81,6 +81,9 @@ class Column:
         for spelling in (given, *Column([given], self.name).levels()):
             if spelling in levels:
                 return spelling
+        alike = [level for level in levels if level.casefold() == given.casefold()]
+        if len(alike) == 1:
+            return alike[0]
         raise InputError(
             f"{hint(setting)} names {shown(given)}, and the column {shown(self.name)} has "
             f"{examples(levels, 8)}."

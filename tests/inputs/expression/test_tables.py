@@ -125,6 +125,13 @@ def test_limits(matrix_of, monkeypatch, limit):
         matrix_of(FORMS["plain"])
 
 
+def test_a_large_matrix_of_mostly_zeros_holds_cells(matrix_of, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 1)
+    monkeypatch.setattr(grid, "_BATCH_CHARACTERS", 10)
+    with pytest.raises(InputError, match="pseudobulk"):
+        matrix_of("g,s1,s2\n" + "A,0,0\n" * 9)
+
+
 def test_single_cells_in_text(matrix_of):
     cells = [f"AAACCTGAGAAACCAT-{number}" for number in range(limits.MAX_CELLS + 1)]
     with pytest.raises(InputError, match="pseudobulk"):

@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from genemoment.arrays import Floats, Positions
 from genemoment.inputs import limits
 from genemoment.inputs.delimited import BREAK, Row
-from genemoment.inputs.expression.matrix import ANNOTATION
+from genemoment.inputs.expression.matrix import names_annotation
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import texts
 from genemoment.inputs.record import shown
 from genemoment.inputs.settings import hint
-from genemoment.inputs.table import ID_HEADING, Table
+from genemoment.inputs.table import Table
 from genemoment.inputs.values import (
     contains,
     decimal_mark,
@@ -77,7 +77,11 @@ def frame_grid(source: Source, frame: pd.DataFrame) -> Grid:
     grid = Grid(source, texts(frame.columns), numeric)
     grid.blocks.append(frame.iloc[:, numeric].to_numpy(np.float64))
     for column, dtype in enumerate(frame.dtypes):
-        if dtype.kind not in "iuf" or column < _LEADING_COLUMNS:
+        if (
+            dtype.kind not in "iuf"
+            or column < _LEADING_COLUMNS
+            or names_annotation(grid.header[column])
+        ):
             cells = texts(frame.iloc[:, column].array)
             grid.labels[column] = [pa.array(cells, pa.string())]
             if dtype.kind not in "iuf":
@@ -87,17 +91,23 @@ def frame_grid(source: Source, frame: pd.DataFrame) -> Grid:
 
 def table_grid(table: Table) -> Grid:
     width = len(table.header)
+    limits.check_shape(table.source, width - 1, 1)
     sub_headers = _sub_headers(table)
     words = _word_columns(table, table.head[len(sub_headers) :])
     grid = Grid(table.source, table.header, np.setdiff1d(np.arange(width), list(words)))
     grid.words = words
-    grid.labels = {c: [] for c in sorted({*range(min(width, _LEADING_COLUMNS)), *words})}
+    labelled = {*range(min(width, _LEADING_COLUMNS)), *words, *_annotation_columns(table.header)}
+    grid.labels = {column: [] for column in sorted(labelled)}
     parser = _Parser(table, grid)
     for batch in _batches(table, sub_headers):
         parser.add(batch)
     if not grid.blocks:
         raise table.source.error("it holds no row of numbers.")
     return grid
+
+
+def _annotation_columns(header: Sequence[str]) -> list[int]:
+    return [column for column, name in enumerate(header) if names_annotation(name)]
 
 
 def _sub_headers(table: Table) -> list[Row]:
@@ -122,6 +132,8 @@ def _word_columns(table: Table, head: Sequence[Row]) -> dict[int, tuple[int, str
         if mostly_words(cells):
             at = next(at for at, cell in enumerate(cells) if is_word(cell))
             words[column] = (rows[at].number, cells[at])
+        elif names_annotation(table.header[column]) and not any(map(is_number, cells)):
+            words[column] = (rows[0].number, cells[0])
     return words
 
 
@@ -175,14 +187,8 @@ class _Parser:
         self.mark: str | None = None
         self.n_rows = 0
         self.wide_with_cells = limits.named_like_cells(table.header)
-        self.measured = np.array(
-            [
-                column >= _LEADING_COLUMNS
-                or not (ANNOTATION.fullmatch(name) or ID_HEADING.fullmatch(name))
-                for column, name in ((column, table.header[column]) for column in grid.numeric)
-            ],
-            dtype=bool,
-        )
+        self.n_nonzero = 0
+        self.measured = np.isin(grid.numeric, _annotation_columns(table.header), invert=True)
 
     def add(self, batch: Sequence[Row]) -> None:
         grid = self.grid
@@ -191,6 +197,7 @@ class _Parser:
         if self.mark is None and (contains(cells, ".") or contains(cells, ",")):
             self.mark = self._decimal_mark(cells.filter(np.tile(self.measured, len(batch))))
         values, unreadable = parse_numbers(cells, self.mark or "point")
+        self.n_nonzero += int(np.count_nonzero(values != 0))
         shape = len(batch), len(grid.numeric)
         grid.blocks.append(values.reshape(shape))
         unreadable = unreadable.reshape(shape)
@@ -214,6 +221,8 @@ class _Parser:
 
     def _check_size(self, batch: Sequence[Row]) -> None:
         source, width = self.table.source, len(self.table.header)
+        if self.n_nonzero < limits.CELL_DENSITY * self.n_rows * len(self.grid.numeric):
+            limits.refuse_single_cells(source, min(self.n_rows, width - 1))
         self.n_rows += len(batch)
         if self.wide_with_cells:
             limits.refuse_single_cells(source, width - 1)

@@ -17,7 +17,7 @@ from genemoment.inputs.frames import text_frame, texts, unique_names
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.settings import hint
 
-_SINGLE_CELL_DENSITY = 0.25
+_PROBED_SAMPLES = 20
 
 
 def read_h5ad(source: Source, layer: str | None) -> Matrix:
@@ -41,7 +41,8 @@ def _read(source: Source, file: h5py.File, layer: str | None) -> Matrix:
     dense = isinstance(stored, h5py.Dataset)
     shape = stored.shape if dense else stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))
     n_samples, n_genes = map(int, shape)
-    if not dense and stored["data"].size < _SINGLE_CELL_DENSITY * n_samples * n_genes:
+    limits.check_shape(source, n_genes, min(n_samples, _PROBED_SAMPLES))
+    if n_samples > limits.MAX_CELLS and _density(stored, n_samples, n_genes) < limits.CELL_DENSITY:
         limits.refuse_single_cells(source, n_samples)
     limits.check_shape(source, n_genes, n_samples)
     obs = _annotation(file["obs"])
@@ -57,6 +58,12 @@ def _read(source: Source, file: h5py.File, layer: str | None) -> Matrix:
     categorical = tuple(sheet.columns[[dtype == "category" for dtype in obs.dtypes]])
     values = _values(stored, (n_samples, n_genes))
     return Matrix("h5ad", values, texts(obs.index), genes, sheet, categorical)
+
+
+def _density(stored: Any, n_samples: int, n_genes: int) -> float:
+    if isinstance(stored, h5py.Dataset):
+        return float(np.mean(stored[:_PROBED_SAMPLES] != 0))
+    return int(stored["data"].size) / (n_samples * n_genes)
 
 
 def _chosen_matrix(source: Source, file: h5py.File, layer: str | None) -> tuple[str, str]:

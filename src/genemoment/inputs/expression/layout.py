@@ -7,7 +7,7 @@ import pandas as pd
 
 from genemoment.inputs import limits
 from genemoment.inputs.expression.grid import Grid
-from genemoment.inputs.expression.matrix import ANNOTATION, Matrix
+from genemoment.inputs.expression.matrix import Matrix, names_annotation
 from genemoment.inputs.frames import unique_names
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.settings import hint
@@ -64,10 +64,6 @@ def _best_id_column(grid: Grid, sheet: Sheet | None) -> tuple[int, list[str]]:
     return best, found[best]
 
 
-def _is_annotation(name: str) -> bool:
-    return bool(ANNOTATION.fullmatch(name) or ID_HEADING.fullmatch(name))
-
-
 def _sample_columns(grid: Grid, matched: Collection[str]) -> list[int]:
     """Those that the sheet names, and the other columns of numbers that stand among them."""
     header = grid.header
@@ -76,7 +72,7 @@ def _sample_columns(grid: Grid, matched: Collection[str]) -> list[int]:
     if named:
         start = min(named)
     else:
-        leading = [c for c in grid.labels if c in grid.words or _is_annotation(header[c])]
+        leading = [c for c in grid.labels if c in grid.words or names_annotation(header[c])]
         last_number = max(set(grid.numeric.tolist()) - set(leading), default=0)
         start = max((column for column in leading if column < last_number), default=0) + 1
     return [
@@ -84,15 +80,15 @@ def _sample_columns(grid: Grid, matched: Collection[str]) -> list[int]:
         for column in range(first, len(header))
         if column in named
         or (
-            not (column in grid.words or _is_annotation(header[column]))
+            not (column in grid.words or names_annotation(header[column]))
             and (column >= start or not _holds_ids(grid, column))
         )
     ]
 
 
 def _holds_ids(grid: Grid, column: int) -> bool:
-    """Whole numbers before the first sample are taken as ids or positions."""
-    if column not in grid.labels:
+    """Whole numbers before the first sample are ids or positions, unless named like a sample."""
+    if column not in grid.labels or any(map(str.isdigit, grid.header[column])):
         return False
     cells = grid.text(column)
     return all(cell.removesuffix(".0").lstrip("-").isdigit() for cell in filter(is_number, cells))

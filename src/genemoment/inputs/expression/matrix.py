@@ -6,14 +6,19 @@ from dataclasses import dataclass
 import pandas as pd
 
 from genemoment.arrays import Floats
+from genemoment.inputs.table import ID_HEADING
 
 # Columns that tools put beside the samples. Many of them hold numbers.
-ANNOTATION = re.compile(
+_ANNOTATION = re.compile(
     r"(chr(om(osome)?)?(.?name)?|seqnames?|(gene.?)?(start|end|stop)(.?position)?|strand|width|"
     r"(effective|gene|transcript|exon)?.?length|gc(.?content)?|gene.?(bio)?type|description|"
     r"(ncbi.?)?(entrez|gene)(.?gene)?(.?id)?|tax(on)?.?id|unnamed: \d+|(row.?)?(id|index)|)",
     re.IGNORECASE,
 )
+
+
+def names_annotation(heading: str) -> bool:
+    return bool(_ANNOTATION.fullmatch(heading) or ID_HEADING.fullmatch(heading))
 
 
 @dataclass(frozen=True)
