@@ -27,7 +27,7 @@ rule all:
 
 rule prepare_cohort:
     input:
-        lambda wildcards: ancient(plan.cohort(wildcards).files),
+        lambda wildcards: ancient(plan.declarable(plan.cohort(wildcards))),
     output:
         COHORT,
     log:
@@ -40,6 +40,7 @@ rule prepare_cohort:
         runtime=lambda wildcards, attempt: 30 * attempt,
     params:
         cohort=lambda wildcards: plan.cohort(wildcards).settings,
+        checksums=lambda wildcards: plan.cohort(wildcards).checksums,
     message:
         "Reading the cohort"
     script:
@@ -49,7 +50,7 @@ rule prepare_cohort:
 rule plan_shards:
     input:
         cohort=COHORT,
-        files=lambda wildcards: ancient(plan.batch(wildcards).files),
+        files=lambda wildcards: ancient(plan.declarable(plan.batch(wildcards))),
     output:
         BATCH,
     log:
@@ -60,6 +61,7 @@ rule plan_shards:
     priority: 1
     params:
         batch=lambda wildcards: plan.batch(wildcards).settings,
+        checksums=lambda wildcards: plan.batch(wildcards).checksums,
     message:
         "Matching the groups and planning shards"
     script:

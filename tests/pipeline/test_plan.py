@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from running import RESOURCES
 
+from genemoment.errors import InputError
 from genemoment.pipeline import costs, digests
 from genemoment.pipeline.config import effective_settings
 from genemoment.pipeline.plan import Plan
@@ -57,10 +58,13 @@ def test_a_changed_file_is_noticed_although_its_size_and_date_are_the_same(plan,
     monkeypatch.setattr(digests, "_WORTH_REMEMBERING", 0)
     os.makedirs(plan().work())
     before, dates = names(plan()), os.stat("samples.tsv")
+    planned = plan().batches[0].cohort.checksums
     with open("samples.tsv", "r+b") as file:
         file.write(b"S")
     os.utime("samples.tsv", ns=(dates.st_atime_ns, dates.st_mtime_ns))
     assert redone(before, plan()) == ["cohort", "tests", "tables"]
+    with pytest.raises(InputError, match=r"samples\.tsv changed during the run"):
+        digests.refuse_changed(planned)
 
 
 @pytest.mark.parametrize(

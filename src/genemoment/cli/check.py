@@ -19,7 +19,7 @@ _OTHER_STEPS_SECONDS = 15
 def checked_lines(settings: Settings, arguments: argparse.Namespace) -> Iterator[str]:
     cores = None if arguments.slurm else arguments.cores or available_cores()
     cohorts: dict[str, Cohort] = {}
-    batches = []
+    batches: list[Batch] = []
     for step in batch_steps(settings, dict.fromkeys(input_files(settings), "")):
         name, own = step.cohort.name, step.cohort.settings
         if name not in cohorts:

@@ -51,7 +51,8 @@ class Batch:
     @classmethod
     def read(cls, path: Path | str) -> Self:
         content = read_work(path)
-        return cls(**content | {"groups": [Group(**group) for group in content["groups"]]})
+        content["groups"] = [Group(**group) for group in content["groups"]]
+        return cls(**content)
 
     def write(self, path: Path) -> None:
         write_work(path, {**vars(self), "groups": [asdict(group) for group in self.groups]})

@@ -26,7 +26,7 @@ def closing_lines(folder: Path) -> Iterator[str]:
 def _cautions(summary: AnalysisSummary) -> Iterator[str]:
     facts = summary.facts("cohort")
     if facts.get("transform"):
-        yield f"The values were read as {facts['scale']}: {facts['transform']}."
+        yield f"The values were read as {facts['scale']}, and were {facts['transform']}."
     left_out: Counter[str] = Counter()
     for entry in summary.recorded("left_out"):
         left_out[entry["what"]] += entry["count"]

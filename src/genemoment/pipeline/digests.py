@@ -4,12 +4,14 @@ import contextlib
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from genemoment import __version__
+from genemoment.errors import InputError
 
 _WORTH_REMEMBERING = 20_000_000  # bytes
 _SHA256_LENGTH = 64
@@ -33,6 +35,13 @@ def checksum(path: str, memory: Path | None = None) -> str:
     with contextlib.suppress(OSError):
         note.write_text(computed)
     return computed
+
+
+def refuse_changed(checksums: Mapping[str, str]) -> None:
+    """What was read from a file that has changed must not be stored under its old digest."""
+    for path, expected in checksums.items():
+        if _sha256(path) != expected:
+            raise InputError(f"{path} changed during the run. Run the same command again.")
 
 
 def code_digest(*parts: str) -> str:

@@ -8,7 +8,7 @@ import shlex
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from genemoment.errors import InputError
 from genemoment.pipeline import WORKFLOW, Settings, config, costs, folder
@@ -17,6 +17,9 @@ from genemoment.pipeline.job import error_line
 from genemoment.pipeline.record import run_record
 from genemoment.pipeline.steps import BatchStep, CohortStep, batch_steps, input_files
 
+Step = TypeVar("Step", CohortStep, BatchStep)
+
+_PATTERN = re.compile(r"[{}]|<\w+>")
 _SNAKEMAKE_MEGABYTES = 500  # A cluster job also holds two Snakemake processes.
 _SLOW_NODE = 3
 _SPARE_MINUTES = 10
@@ -50,10 +53,15 @@ class Plan:
         return self.path(folder.LOGS, *parts)
 
     def cohort(self, wildcards: Any) -> CohortStep:
-        return next(one.cohort for one in self.batches if one.cohort.key == wildcards.cohort)
+        return _step_named(wildcards.cohort, [one.cohort for one in self.batches])
 
     def batch(self, wildcards: Any) -> BatchStep:
-        return next(one for one in self.batches if one.key == wildcards.batch)
+        return _step_named(wildcards.batch, self.batches)
+
+    @staticmethod
+    def declarable(step: CohortStep | BatchStep) -> list[str]:
+        """A step's files, but for those that Snakemake would misread. The digest covers all."""
+        return [path for path in step.checksums if not _PATTERN.search(path)]
 
     def n_shards(self, batch: BatchStep) -> int:
         """A default, once chosen, is kept: a run resumed on other cores keeps its shards."""
@@ -120,7 +128,7 @@ class Plan:
         return self.calibration_results if self.settings["calibration"]["always"] else []
 
     def preparing_memory(self, wildcards: Any, attempt: int) -> int:
-        megabytes = costs.preparing_megabytes(self.cohort(wildcards).files)
+        megabytes = costs.preparing_megabytes(self.cohort(wildcards).checksums)
         return attempt * (megabytes + _SNAKEMAKE_MEGABYTES)
 
     def testing_memory(self, wildcards: Any, input: Any, attempt: int) -> int:
@@ -154,7 +162,7 @@ def plan_workflow(given: Mapping[str, Any], workflow: Any) -> Plan:
             given = {**config.example_config(), **given}
         source = str(files[-1]) if files else "The config"
         settings = config.effective_settings(given, source, [path.parent for path in files])
-        if re.search(r"[{}]|<\w+>", settings["out"]):
+        if _PATTERN.search(settings["out"]):
             raise InputError(f"`out` is {settings['out']!r}, which Snakemake reads as a pattern.")
         return Plan(settings, None if resources.nodes else resources.cores or 1)
     except InputError as error:
@@ -172,6 +180,13 @@ def _make_interpreter_safe_for_shell() -> None:
     if not link.is_symlink():
         link.symlink_to(prefix)
     sys.executable = str(link / executable.relative_to(sys.prefix))
+
+
+def _step_named(key: str, steps: list[Step]) -> Step:
+    for step in steps:
+        if step.key == key:
+            return step
+    raise InputError("An input, or genemoment itself, changed during the run. Run it again.")
 
 
 def _estimates(batch: str) -> dict[str, Any]:

@@ -20,7 +20,8 @@ class CohortStep:
     name: str
     key: str
     settings: Settings
-    files: list[str]
+    checksums: dict[str, str]
+    """Of the files that the step reads."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class BatchStep:
     key: str
     cohort: CohortStep
     settings: Settings
-    files: list[str]
+    checksums: dict[str, str]
+    """Of the files that the step reads."""
     analysis_keys: dict[str, str]
     """By analysis name. Work is stored under the key, so that renaming redoes none of it."""
 
@@ -61,11 +63,10 @@ def batch_steps(settings: Settings, checksums: Mapping[str, str]) -> list[BatchS
 
 def _cohort_step(settings: Settings, name: str, checksums: Mapping[str, str]) -> CohortStep:
     cohort = config.cohort_settings(settings, name)
-    files = config.cohort_files(cohort)
-    code = code_digest("inputs", "prepare")
-    key = digest(name, cohort, [checksums[path] for path in files], code)
+    own = {path: checksums[path] for path in config.cohort_files(cohort)}
+    key = digest(name, cohort, own, code_digest("inputs", "prepare"))
     label = re.sub(r"\W", "_", name, flags=re.ASCII)[:40] or "_"
-    return CohortStep(name, f"{label}-{key}", cohort, files)
+    return CohortStep(name, f"{label}-{key}", cohort, own)
 
 
 def _batch_step(
@@ -88,4 +89,5 @@ def _batch_step(
         "groups": cohort.settings["groups"],
         "analyses": dict(sorted(columns.items())),
     }
-    return BatchStep(digest(sorted(columns)), cohort, batch, sorted(set(files)), keys)
+    read = {path: checksums[path] for path in sorted(files)}
+    return BatchStep(digest(sorted(columns)), cohort, batch, read, keys)
