@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from genemoment.compare import merge, merge_folders
+from genemoment.compare import merge_folders
 from genemoment.errors import InputError
 from genemoment.report.results import Results
 
@@ -11,7 +11,7 @@ from ..report.folders import Group, analysis, typical_groups, write_folder
 @pytest.fixture
 def no_report(monkeypatch):
     """Drawing is most of a merge's time, and one test of it is enough."""
-    monkeypatch.setattr(merge, "write_report", lambda folder: None)
+    monkeypatch.setattr("genemoment.report.write_report", lambda folder: None)
 
 
 def cohort(folder, samples=None, **settings):

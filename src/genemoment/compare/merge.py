@@ -11,11 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from genemoment import __version__
+from genemoment import __version__, report
 from genemoment.compare.replicates import Replicates, refuse_shared_samples
 from genemoment.compare.tables import write_comparison
 from genemoment.errors import InputError
-from genemoment.report import headlines, write_report
 from genemoment.report.results import GENES, GROUPS, POINTS, RUN, SUMMARIES, Results, write_table
 from genemoment.report.store import FORMAT_VERSION, AnalysisSummary, write_points, write_summaries
 
@@ -60,7 +59,7 @@ def merge_folders(
             "Nothing was combined: no two folders share an outcome and a design. If analyses do "
             "ask one question, name them with --replicates."
         )
-    return [*headlines(out), *advice, f"Report: {out / 'report.html'}"]
+    return [*report.headlines(out), *advice, f"Report: {out / 'report.html'}"]
 
 
 def _check_folders(sources: list[Results], out: Path) -> None:
@@ -156,7 +155,7 @@ def _write_merged(
     write_summaries(folder / SUMMARIES, summaries)
     (folder / RUN).write_text(json.dumps(_run_record(renaming, sets), indent=2), encoding="utf-8")
     write_comparison(folder)
-    write_report(folder)
+    report.write_report(folder)
 
 
 def _run_record(renaming: Renaming, sets: list[Replicates]) -> dict[str, Any]:
