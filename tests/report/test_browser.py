@@ -145,8 +145,9 @@ def test_names_stay_text(visit, reported):
 
 def test_a_hit_named_like_a_script_stays_text(visit, tmp_path):
     groups = {SCRIPT: Group({SCRIPT: 6.0}, p=1e-8, collection=SCRIPT)}
-    write_report(write_folder(tmp_path, analysis(SCRIPT, groups, outcome=SCRIPT)))
-    page = visit(tmp_path)
+    records = {"cohort": {"warnings": [f"Set `scale` for {SCRIPT}"]}}
+    page = visit(page_only(tmp_path, analysis(SCRIPT, groups, outcome=SCRIPT, records=records)))
+    assert page.locator(".lead .notice li").text_content() == f"Set scale for {SCRIPT}"
     assert page.locator(".findings button.name").text_content() == SCRIPT
     assert SCRIPT in page.locator("h1").text_content()
     assert SCRIPT not in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -18,7 +18,7 @@ def test_a_run_without_hits_names_what_came_closest(tmp_path):
     assert sentence.startswith("1 group is associated with the outcome when the other genes")
     (line,) = headlines(tmp_path)
     assert line.startswith("a: None of the 2 groups tested")
-    assert line.endswith("Closest: NEAR (q = 0.080).")
+    assert line.endswith("Smallest p-value: NEAR (q = 0.080).")
 
 
 def test_a_replicated_group_with_opposite_signs_is_pointed_out(tmp_path):
@@ -30,7 +30,7 @@ def test_a_replicated_group_with_opposite_signs_is_pointed_out(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "stated", "unstated"),
     [
-        ({}, ["900 genes in 40 samples", "are all zero", "tested 39", "(median 3)"], "arm"),
+        ({}, ["900 genes in 40 samples", "are all zero", "tested 39", "(a median of 3)"], "arm"),
         ({"arms": ["A", "B"]}, ["two arms (status: A and B)", "(10 A, 30 B)", "stacked"], "paired"),
         ({"method": "published", "arms": ["A", "B"]}, ["as published", "paired"], "Cauchy"),
         (

@@ -59,7 +59,7 @@ def evidence_plot(analysis: AnalysisResults) -> Figure:
     drawing.fit_log_p_axis(axes, "x", minus_log(analysis.tested["p_marginal"]))
     drawing.fit_log_p_axis(axes, "y", minus_log(analysis.tested["p_value"]))
     leaders = [finding.groups[0].Index for finding in analysis.findings]
-    _name_points(axes, analysis.tested.loc[[*leaders[:4], *analysis.associated.index[:1]]])
+    _name_points(axes, analysis.tested.loc[leaders[:5]])
     drawing.legend_above(axes)
     return figure
 

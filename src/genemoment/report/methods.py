@@ -77,7 +77,9 @@ def _groups(analysis: AnalysisResults) -> str:
 def _adjusted(analysis: AnalysisResults) -> list[str]:
     two_arms = bool(analysis.summary.arms)
     factors = analysis.tested["n_factors"]
-    number = f" (median {factors.median():g}{' in all' if two_arms else ''})" * bool(len(factors))
+    number = f" (a median of {factors.median():g}{' in all' if two_arms else ''})" * bool(
+        len(factors)
+    )
     if two_arms:
         where = " within each arm"
         fits = (

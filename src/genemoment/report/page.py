@@ -129,7 +129,7 @@ def _static(name: str) -> Markup:
 
 def _with_code(message: str) -> Markup:
     """Messages are written for the terminal, with settings and commands in backticks."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 def _data_uri(svg: Path) -> str:
@@ -137,4 +137,4 @@ def _data_uri(svg: Path) -> str:
 
 
 def _as_yaml(value: Any) -> str:
-    return yaml.safe_dump(value, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return yaml.safe_dump(value, sort_keys=False, allow_unicode=True)

@@ -147,6 +147,8 @@ def _marginal_sentence(analysis: AnalysisResults) -> str:
     groups = counted(number, "more group" if len(analysis.hits) else "group")
     if summary.arms:
         verb = f"{'differs' if number == 1 else 'differ'} by {summary.arm}"
+    elif summary.null:
+        verb = f"{'departs' if number == 1 else 'depart'} from the null values"
     else:
         verb = f"{'is' if number == 1 else 'are'} associated with the outcome"
     return (
@@ -188,7 +190,6 @@ def headlines(folder: Path | str) -> list[str]:
 def _leader(analysis: AnalysisResults) -> str:
     if analysis.tested.empty:
         return ""
-    label, rows = (
-        ("Strongest", analysis.hits) if len(analysis.hits) else ("Closest", analysis.tested)
-    )
+    found = len(analysis.hits) > 0
+    label, rows = ("Strongest", analysis.hits) if found else ("Smallest p-value", analysis.tested)
     return f" {label}: {rows['group'].iloc[0]} (q = {probability(rows['q_value'].iloc[0])})."

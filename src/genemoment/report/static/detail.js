@@ -33,7 +33,7 @@ function groupCard(data, row) {
     ...topGenePlot(data, row, group.top_gene),
     EVIDENCE[group.evidence].style === "own"
       ? ""
-      : note("This group is not a hit. Its best gene shows some slope by chance alone."),
+      : note("Not a hit: the best gene of any group shows some slope."),
   ];
 }
 
