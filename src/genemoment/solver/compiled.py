@@ -24,7 +24,11 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
+    # Or a callee is optimised twice, and a process that compiles runs the other copy, with other
+    # last digits, than one that loads the cache.
+    "forceinline": True,
 }
+_OWN_DIGEST = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
 
 
 def jit(function: Function) -> Function:
@@ -85,6 +89,7 @@ class _Cache(caching.FunctionCache):
 
     def _choose_files(self, sig: Any, codegen: Any) -> None:
         stamp = self._impl.locator.get_source_stamp()
-        key = repr((sig, codegen.magic_tuple(), numba.__version__))
+        # Numba's key leaves out the options, which are in this file.
+        key = repr((sig, codegen.magic_tuple(), numba.__version__, _OWN_DIGEST))
         name = f"{self._impl.filename_base}-{hashlib.sha256(key.encode()).hexdigest()[:12]}"
         self._cache_file = caching.IndexDataCacheFile(self.cache_path, name, stamp)
