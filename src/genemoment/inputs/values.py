@@ -21,6 +21,8 @@ _NO_NUMBER = frozenset(
     {word.lower() for word in (*MISSING, *_CLINICAL)}
     | {"none", "-", "\u2013", "\u2014", "missing", "nd", "n.d.", "\\n", "-nan"}
 )
+# Numbers that often stand for a missing value. They earn a warning, and are never guessed.
+MISSING_CODES = (-9999, -999, -666, -99, 999, 9999)
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _INFINITE = r"[+-]?(?i:inf|infinity)"
 _GAP = " '\u2019\u202f\u2009"
@@ -124,7 +126,7 @@ def parse_numbers(cells: pa.Array, mark: str = "point") -> tuple[Floats, Mask]:
     """The values, NaN where missing or unreadable, and which cells are unreadable."""
     unreadable = np.zeros(len(cells), dtype=bool)
     quick = pc.replace_substring(cells, ",", ".") if mark == "comma" else cells
-    odd = ~_ends_in_digit(quick)
+    odd = _odd_cells(quick)
     values = None if mark == "comma" and contains(cells, ".") else _cast(quick, odd)
     if values is None:
         return _parse_each(cells, mark)
@@ -133,13 +135,14 @@ def parse_numbers(cells: pa.Array, mark: str = "point") -> tuple[Floats, Mask]:
     return values, unreadable
 
 
-def _ends_in_digit(cells: pa.Array) -> Mask:
+def _odd_cells(cells: pa.Array) -> Mask:
+    """Those that do not end in a digit, as no spelling of a missing value does."""
     _, offsets, data = cells.buffers()
     if data is None or not data.size:
-        return np.zeros(len(cells), dtype=bool)
+        return np.ones(len(cells), dtype=bool)
     ends = np.frombuffer(offsets, np.int32)[cells.offset :][: len(cells) + 1]
-    last = np.frombuffer(data, np.uint8).take(ends[1:] - 1)
-    return np.asarray((last - np.uint8(ord("0")) < 10) & (ends[1:] > ends[:-1]))
+    empty, others = ends[1:] == ends[:-1], np.frombuffer(data, np.uint8) - np.uint8(ord("0")) > 9
+    return np.asarray(empty | others[ends[1:] - 1] if others.any() else empty)
 
 
 def _cast(cells: pa.Array, skipped: Mask) -> Floats | None:

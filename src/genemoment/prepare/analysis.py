@@ -14,11 +14,11 @@ from genemoment.inputs.gene_tables import read_null
 from genemoment.inputs.record import Record, counted, examples, shown
 from genemoment.inputs.settings import AnalysisSettings, hint
 from genemoment.inputs.text import tidy
+from genemoment.inputs.values import MISSING_CODES
 from genemoment.prepare.store import Cohort
 from genemoment.prepare.variables import Column, check_design, encode_covariates, encode_outcome
 
 _GROUPING = re.compile(r"(batch|site|plate|cent(er|re)|cluster|lane)([ ._]?id)?$", re.IGNORECASE)
-_MISSING_CODES = (-9999, -999, -666, -99, 999, 9999)
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class _Usable:
         self.mask = self.mask & ~lacking
         if not self.mask.any():
             raise InputError(f"No sample is left that has a value in the column {shown(name)}.")
-        for code in _MISSING_CODES:
+        for code in MISSING_CODES:
             rest = values[self.mask & (values != code)]
             if 0 < len(rest) < self.mask.sum() and abs(code) > 3 * np.abs(rest).max():
                 self.record.warn(

@@ -117,6 +117,8 @@ def _summarise(
         f"{name}: {counted(len(groups), 'group')}, {testable:,} of a size to test; {matched:,} of "
         f"its {counted(len(rows), 'gene')} are in the matrix, by {shown(column)}."
     )
+    absent = [gene for gene, found in rows.items() if not found]
+    record.leave_out("ids", f"are listed in {name} and name no gene of the prepared matrix", absent)
     facts = {"n_groups": len(groups), "n_testable": testable, "n_listed": len(rows)}
     record.facts["collections"][name] = facts | {"n_matched": matched, "gene_column": column}
     return dict(record.facts["collections"][name])

@@ -6,6 +6,7 @@ from genemoment.arrays import Floats, Mask
 from genemoment.inputs.files import Source
 from genemoment.inputs.record import counted
 from genemoment.inputs.settings import hint
+from genemoment.inputs.values import MISSING_CODES
 from genemoment.prepare.counts import expressed, log_cpm, tmm_factors
 
 _SAMPLED_VALUES = 2_000_000
@@ -41,7 +42,9 @@ def _recognise(source: Source, sample: Floats, seen: Floats) -> str:
         estimated = lowest >= 0 and np.mean(whole[(seen > 0) & (seen < 1000)].tolist() or 0) > 0.25
         totals = np.nansum(sample, axis=1)
         return "counts" if estimated and not np.allclose(totals, 1e6, rtol=0.01) else "linear"
-    if np.abs(seen).max() > max(_HIGHEST_LOG, 20 * (high - low)) + abs(middle):
+    if (lowest < 0 and lowest in MISSING_CODES) or np.abs(seen).max() > max(
+        _HIGHEST_LOG, 20 * (high - low)
+    ) + abs(middle):
         extreme = seen[np.abs(seen).argmax()]
         source.warn(
             f"the value {extreme:g} is far from the rest. Is it a code for a missing value?"

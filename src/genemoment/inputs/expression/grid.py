@@ -63,10 +63,11 @@ class Grid:
                 )
         places = np.searchsorted(self.numeric, columns)
         values = np.empty((sum(map(len, self.blocks)), len(places)))
-        end = len(values)
+        end, adjacent = len(values), places[-1] - places[0] + 1 == len(places)
         while self.blocks:
             block = self.blocks.pop()
-            np.take(block, places, axis=1, out=values[end - len(block) : end], mode="clip")
+            part = block[:, places[0] : places[-1] + 1] if adjacent else block.take(places, axis=1)
+            values[end - len(block) : end] = part
             end -= len(block)
         return values
 
@@ -141,8 +142,9 @@ def _batches(table: Table, skipped: Sequence[Row]) -> Iterator[list[Row]]:
     batch: list[Row] = []
     width, size, remarks = len(table.header), 0, []
     for row in table.rows:
-        if row in skipped or (width > 2 and BREAK not in row.text.strip(BREAK + " ")):
-            remarks.append(row.text.strip(BREAK + " ").partition(BREAK)[0])
+        content = row.text.strip(BREAK + " ")
+        if row in skipped or (width > 2 and BREAK not in content):
+            remarks.append(content.partition(BREAK)[0])
             continue
         batch.append(row if row.width == width else _fitted(table, row))
         size += len(row.text)
