@@ -1,11 +1,12 @@
 """A batch made ready to test: its groups, their distinct gene lists and the shard of each."""
 
 import json
+import mmap
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from genemoment.arrays import Mask
+from genemoment.arrays import Floats, Mask
 from genemoment.errors import InputError
 from genemoment.inputs.settings import AnalysisSettings, group_sources
 from genemoment.pipeline import Settings, costs
@@ -76,6 +77,13 @@ def design_tester(cohort: Cohort, design: Design, settings: Settings) -> "GroupT
         sample_ids=analysis.sample_ids,
         **{key: settings[key] for key in ("method", "standardize", "seed")},
     )
+
+
+def release_pages(expression: Floats) -> None:
+    """A tester has its own copy, and mapped pages count as the job's memory until given back."""
+    mapping = getattr(expression.base, "base", None)
+    if isinstance(mapping, mmap.mmap):
+        mapping.madvise(mmap.MADV_DONTNEED)
 
 
 def batch_designs(cohort: Cohort, settings: Settings) -> list[Design]:

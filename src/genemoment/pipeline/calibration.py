@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from genemoment.errors import InputError
-from genemoment.pipeline.batch import Batch, batch_designs, damaged, design_tester
+from genemoment.pipeline.batch import Batch, batch_designs, damaged, design_tester, release_pages
 from genemoment.pipeline.costs import balanced_shards
 from genemoment.pipeline.shard import or_status
 from genemoment.prepare.store import Cohort
@@ -27,6 +27,7 @@ def calibrate_shard(
     frames = []
     for design in batch_designs(cohort, batch.settings):
         tester = design_tester(cohort, design, batch.settings)
+        release_pages(cohort.expression)
         for done, number in enumerate(numbers, start=1):
             group = batch.group_of(number, tester.varying)
             seed = batch.settings["seed"]

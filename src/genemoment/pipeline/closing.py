@@ -31,7 +31,7 @@ def _cautions(summary: AnalysisSummary) -> Iterator[str]:
     for entry in summary.recorded("left_out"):
         left_out[entry["what"]] += entry["count"]
     if left_out:
-        counts = ", ".join(f"{what} {count:,}" for what, count in left_out.items())
+        counts = ", ".join(f"{what} ({count:,})" for what, count in left_out.items())
         yield f"Left out: {counts}. The report says why."
     for warning in [*map(EXPLANATIONS.get, summary.warnings), *summary.recorded("warnings")]:
         yield f"Warning: {warning}"

@@ -10,7 +10,7 @@ import numpy as np
 
 from genemoment.errors import InputError, UntestableGroupError
 from genemoment.inference.result import GroupResult
-from genemoment.pipeline.batch import Batch, Design, batch_designs, design_tester
+from genemoment.pipeline.batch import Batch, Design, batch_designs, design_tester, release_pages
 from genemoment.prepare.analysis import Analysis
 from genemoment.prepare.groups import Group
 from genemoment.prepare.store import Cohort
@@ -32,6 +32,7 @@ def run_shard(cohort: Cohort, batch: Batch, shard: int) -> dict[str, Any]:
         tester = design_tester(cohort, design, batch.settings)
         if shard == 1:
             found["samples"] |= _described(cohort, design, tester)
+        release_pages(cohort.expression)
         numbers = batch.shards[shard - 1]
         for done, number in enumerate(numbers, start=1):
             group = batch.group_of(number, tester.varying)
