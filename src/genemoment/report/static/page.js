@@ -1,11 +1,12 @@
 // One panel is shown at a time, chosen by the address; its data is parsed when first shown.
 
 const panels = [...document.querySelectorAll(".panel")];
+const openingPanel = document.querySelector(".panel.opening") ?? panels[0];
 const readyPanels = new Set();
 
 function showAddressedPanel() {
   const target = document.getElementById(location.hash.slice(1));
-  const shown = target?.closest(".panel") ?? (target && panels.find((panel) => !panel.hidden)) ?? panels[0];
+  const shown = target?.closest(".panel") ?? (target && panels.find((panel) => !panel.hidden)) ?? openingPanel;
   panels.forEach((panel) => (panel.hidden = panel !== shown));
   document.querySelectorAll(".tabs a").forEach((tab) => {
     tab.setAttribute("aria-current", tab.hash === `#${shown.id}`);
