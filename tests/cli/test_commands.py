@@ -39,6 +39,7 @@ def settings_of(*arguments):
         (["run", *FLAGS, "--colour"], ["--colour"]),
         (["run", *FLAGS, "--out", RESOURCES / "samples.tsv"], ["samples.tsv is a file"]),
         (["run", *FLAGS, "--out", RESOURCES / "samples.tsv" / "x"], ["cannot be written"]),
+        (["run", *FLAGS, "--slurm", "--out", 'l\'a "b"'], ["cannot hand the path", "l'a"]),
         (["run", "--config", "absent.yaml"], ["absent.yaml", "cannot be read"]),
         (["run", "--config", RESOURCES / "expression.tsv.gz"], ["is not a YAML file"]),
         (["check", *FLAGS, "--outcome", "height"], ["'height'", "samples.tsv"]),

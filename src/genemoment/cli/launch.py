@@ -33,9 +33,9 @@ _LAST_LINES = 8
 def run_workflow(settings: Settings, targets: list[str], arguments: argparse.Namespace) -> bool:
     """Whether the workflow ran. It does not when the user asks for a dry run or the like."""
     out = Path(settings["out"]).absolute()
-    options = _execution_options(arguments)
     if arguments.slurm:
         _refuse_unquotable([str(out.resolve()), SNAKEFILE, *input_files(settings)])
+    options = _execution_options(arguments)
     _create(out)
     with locked(out) as lock:
         config = out / WORK / "config.json"
