@@ -22,7 +22,6 @@ wildcard_constraints:
 rule all:
     input:
         plan.results,
-    default_target: True
 
 
 rule prepare_cohort:
