@@ -3,7 +3,7 @@
 docs/method.md gives the steps and the reason for each.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -11,20 +11,28 @@ from scipy.linalg import block_diag
 from genemoment.arrays import Floats, Positions
 from genemoment.errors import UntestableGroupError
 from genemoment.inference.arms import Arm
-from genemoment.inference.factors import spectrum_outside
-from genemoment.inference.linalg import NEGLIGIBLE, inverse_or_zero, lengths, project_out, rescaled
+from genemoment.inference.linalg import (
+    NEGLIGIBLE,
+    inverse_or_zero,
+    lengths,
+    project_out,
+    rescaled,
+    without,
+)
 from genemoment.inference.noise import band_deviations, band_labels, capped, fixed_by_bands
 from genemoment.inference.scores import Scores, mds_residuals, outcome_explained
 from genemoment.inference.selection import strong_columns
+from genemoment.inference.split import SplitArm, module_columns
 from genemoment.solver import Design
 
 # As multiples of the paper's penalty.
 OUTCOME_PENALTY = 1.5
 GENE_PENALTY = 2.25
 STRONG_EFFECT = 3.0
-# In the genes' fits, a column's penalty is divided by its weight.
-NEIGHBOUR_WEIGHT = 3.0
-SHARED_WEIGHT = 1.5
+MODULE_CORRELATION = 3.3
+# What divides the penalty of the closest genes, by the number of arms. With two arms, each of
+# them takes a column in both, which costs more power.
+NEIGHBOUR_WEIGHTS = {1: 3.0, 2: 2.25}
 MOST_NEIGHBOURS = 12
 SAMPLES_PER_NEIGHBOUR = 5
 
@@ -33,7 +41,8 @@ class AdjustedMoments:
     """Works in the `axes` that the covariates and the factors leave, arm after arm."""
 
     def __init__(self, arms: list[Arm], group: Positions, ranks: Positions, penalty: float) -> None:
-        spectra = [spectrum_outside(arm, group) for arm in arms]
+        split = [SplitArm.of(arm, group) for arm in arms]
+        spectra = [part.spectrum for part in split]
         self.n_factors = sum(spectrum.n_factors for spectrum in spectra)
         self._penalty = penalty
         self._arm_starts = np.cumsum([len(arm.members) for arm in arms])[:-1]
@@ -42,14 +51,14 @@ class AdjustedMoments:
         self._bands = band_labels([s.values[s.n_factors :] for s in spectra])
 
         length = np.sqrt(self._dimension)
-        blocks, factors = [arm.block for arm in arms], [s.factors for s in spectra]
-        scales = [length * _scales(a, f, group) for a, f in zip(arms, factors, strict=True)]
-        parts = [_without(arm.genes[group], f) for arm, f in zip(arms, factors, strict=True)]
-        self._tested, shared = (rescaled(rows, length) for rows in _tested_and_shared(parts))
-        self._design = Design(blocks, scales, factors, shared)
+        self._tested, shared = (rescaled(rows, length) for rows in _tested_and_shared(split))
+        modules = rescaled(block_diag(*module_columns(split, MODULE_CORRELATION * penalty)), length)
+        modules = modules[modules.any(axis=1)]
+        self._design = _design(split, [length] * len(arms), [shared, modules])
 
-        weighted = [c * _weights(ranks, s.dimension) for c, s in zip(scales, spectra, strict=True)]
-        design = Design(blocks, weighted, factors, SHARED_WEIGHT * shared)
+        top = NEIGHBOUR_WEIGHTS[len(arms)]
+        weights = [length * _weights(ranks, spectrum.dimension, top) for spectrum in spectra]
+        design = _design(split, weights, [shared, top * modules])
         genes = mds_residuals(design, self._tested, GENE_PENALTY * penalty)
         if len(shared):
             genes -= shared * np.einsum("ij,ij->i", genes, shared)[:, None] / self._dimension
@@ -69,7 +78,7 @@ class AdjustedMoments:
     def _studentised(self, residual: Floats, removed: Floats) -> Scores:
         tamed = np.concatenate([capped(part) for part in np.split(residual, self._arm_starts)])
         outcome = project_out(tamed @ self._axes, removed)
-        genes = _without(self._genes, removed)
+        genes = without(self._genes, removed)
         root = genes * band_deviations(outcome, self._bands, removed)
         scale = inverse_or_zero(lengths(root))
         root *= scale[:, None]
@@ -83,8 +92,17 @@ class AdjustedMoments:
         )
 
 
-def _tested_and_shared(parts: list[Floats]) -> tuple[Floats, Floats]:
+def _design(
+    split: list[SplitArm], weights: Sequence[Floats | float], extra: list[Floats]
+) -> Design:
+    scales = [part.scales * weight for part, weight in zip(split, weights, strict=True)]
+    factors = [part.spectrum.factors for part in split]
+    return Design([part.arm.block for part in split], scales, factors, np.vstack(extra))
+
+
+def _tested_and_shared(split: list[SplitArm]) -> tuple[Floats, Floats]:
     """For two arms, each gene's contrast, made orthogonal to the column of its shared effect."""
+    parts = [part.inside for part in split]
     tested, shared = parts[0], parts[0][:0]
     if len(parts) == 2:
         squares = [lengths(part)[:, None] ** 2 for part in parts]
@@ -97,21 +115,7 @@ def _tested_and_shared(parts: list[Floats]) -> tuple[Floats, Floats]:
     return tested, shared
 
 
-def _weights(ranks: Positions, dimension: int) -> Floats:
+def _weights(ranks: Positions, dimension: int, top: float) -> Floats:
     """The closest genes are fitted almost without shrinkage, which is what biases a score."""
     reach = min(MOST_NEIGHBOURS, dimension / SAMPLES_PER_NEIGHBOUR)
-    return 1 + (NEIGHBOUR_WEIGHT - 1) / (1 + (ranks / reach) ** 2)
-
-
-def _without(rows: Floats, basis: Floats) -> Floats:
-    rest = project_out(rows, basis)
-    rest[lengths(rest) <= NEGLIGIBLE * lengths(rows)] = 0.0
-    return rest
-
-
-def _scales(arm: Arm, factors: Floats, group: Positions) -> Floats:
-    """What brings each outside gene to unit length once the factors are removed; else 0."""
-    squares = np.maximum(arm.gene_lengths**2 - lengths(arm.genes @ factors) ** 2, 0.0)
-    scales = inverse_or_zero(np.sqrt(squares), np.sqrt(NEGLIGIBLE) * arm.gene_lengths)
-    scales[group] = 0.0
-    return scales
+    return 1 + (top - 1) / (1 + (ranks / reach) ** 2)

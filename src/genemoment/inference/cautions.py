@@ -1,8 +1,13 @@
 """Reasons to read a result with care."""
 
+import numpy as np
+
+from genemoment.arrays import Floats
+
 TWIN_CORRELATION = 0.95
 MIN_TRUSTED_SAMPLES = 50
-MIN_TRUSTED_ARM = 30
+MIN_TRUSTED_ARM = 40
+MIN_TRUSTED_LEVEL = 20
 MIN_DIMENSION = 5
 """An arm with fewer samples than this, beyond its intercept and covariates, is refused."""
 
@@ -16,6 +21,11 @@ EXPLANATIONS = {
         f"Fewer than {MIN_TRUSTED_SAMPLES} samples, or fewer than {MIN_TRUSTED_ARM} in an arm, "
         "are left after the covariates. P-values from so small a cohort may be too small; "
         "run `genemoment calibrate` before you rely on them."
+    ),
+    "rare_level": (
+        f"The outcome has two levels, and one of them has fewer than {MIN_TRUSTED_LEVEL} samples "
+        "(in an arm, if there are two). A few samples then decide the result, and the smallest "
+        "p-values may be too small."
     ),
     "large_group": (
         "The group has more genes than there are samples left to tell them apart, so the test "
@@ -36,6 +46,12 @@ def for_analysis(method: str, dimensions: list[int]) -> tuple[str, ...]:
 
 def for_group(has_twin: bool, n_genes: int, dimension: int) -> tuple[str, ...]:
     return _raised(near_twin=has_twin, large_group=n_genes > dimension)
+
+
+def for_outcome(arms: list[Floats]) -> tuple[str, ...]:
+    """`arms` holds each arm's part of the outcome."""
+    counts = [np.unique(values, return_counts=True)[1] for values in arms]
+    return _raised(rare_level=any(len(c) == 2 and c.min() < MIN_TRUSTED_LEVEL for c in counts))
 
 
 def _raised(**conditions: bool) -> tuple[str, ...]:

@@ -8,11 +8,12 @@ from genemoment.arrays import Floats, Positions
 from genemoment.errors import InputError
 from genemoment.inference import cautions
 from genemoment.inference.arms import Samples
-from genemoment.inference.linalg import NEGLIGIBLE, lengths, one_thread, rescaled
+from genemoment.inference.linalg import NEGLIGIBLE, lengths, rescaled
 from genemoment.inference.marginal import marginal_p
 from genemoment.inference.result import GroupResult
 from genemoment.inference.scores import Moments, Scores, outcome_explained
 from genemoment.inference.tails import Tail, cauchy_combination, max_tail, step_down
+from genemoment.solver.threads import one_thread
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,13 @@ class GroupFit:
     warnings: tuple[str, ...]
 
     def test(self, outcome: Floats, null: Floats | None = None) -> GroupResult:
+        outcome = np.asarray(outcome, dtype=np.float64)
+        warnings = cautions.for_outcome([outcome[arm.members] for arm in self.samples.arms])
         with one_thread():
-            parts = self._residuals(np.asarray(outcome, dtype=np.float64)[None], null)
+            parts = self._residuals(outcome[None], null)
             (scores,) = self.moments.scores(np.hstack(parts))
             marginal = marginal_p(self.samples.arms, self.group, [part[0] for part in parts])
-            return self._result(scores, marginal)
+            return self._result(scores, marginal, self.warnings + warnings)
 
     def p_values(self, outcomes: Floats, null: Floats | None = None) -> Floats:
         """`p_value`, `p_max` and `p_sum` for each row of `outcomes`, without the details."""
@@ -50,7 +53,7 @@ class GroupFit:
                 rows.append((self._overall(largest, total).p, largest.p, total.p))
         return np.array(rows)
 
-    def _result(self, scores: Scores, marginal: float) -> GroupResult:
+    def _result(self, scores: Scores, marginal: float, warnings: tuple[str, ...]) -> GroupResult:
         order, cov = _by_size(scores)
         largest, adjusted = step_down(cov, scores.z[order], scores.dimension, self._stream())
         total = scores.sum_tail()
@@ -67,7 +70,7 @@ class GroupFit:
             mc_error=overall.relative_error,
             n_samples=len(scores.outcome_residual),
             n_factors=self.moments.n_factors,
-            warnings=self.warnings + cautions.for_group(any(twins), len(self.group), room),
+            warnings=warnings + cautions.for_group(any(twins), len(self.group), room),
             genes=tuple(str(names[gene]) for gene in self.group[self.given_order]),
             z=scores.z[self.given_order],
             gene_p_values=adjusted[np.argsort(order)][self.given_order],

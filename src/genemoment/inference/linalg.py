@@ -1,11 +1,7 @@
 """Small pieces of linear algebra. Vectors are rows; a basis has orthonormal columns."""
 
-from contextlib import AbstractContextManager
-from functools import cache
-
 import numpy as np
 import scipy.linalg
-from threadpoolctl import ThreadpoolController
 
 from genemoment.arrays import Floats
 
@@ -30,6 +26,13 @@ def project_out(rows: Floats, basis: Floats) -> Floats:
     return rows - (rows @ basis) @ basis.T
 
 
+def without(rows: Floats, basis: Floats) -> Floats:
+    """`project_out`, with zeros for a row of which only rounding error is left."""
+    rest = project_out(rows, basis)
+    rest[lengths(rest) <= NEGLIGIBLE * lengths(rows)] = 0.0
+    return rest
+
+
 def span(rows: Floats) -> Floats:
     """A basis of the space that the rows span, whatever their scales, main directions first."""
     if rows.size == 0:
@@ -41,14 +44,3 @@ def gram_eigenvalues(rows: Floats) -> Floats:
     """The eigenvalues of the rows' Gram matrix, through whichever side is smaller."""
     gram = rows @ rows.T if rows.shape[0] <= rows.shape[1] else rows.T @ rows
     return np.maximum(np.linalg.eigvalsh(gram), 0.0)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """Hold BLAS to one thread: how a sum is split among threads changes its last digits."""
-    limiter: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
-    return limiter

@@ -9,7 +9,7 @@ from genemoment.arrays import Floats, Positions
 from genemoment.inference.arms import Arm
 from genemoment.inference.linalg import lengths
 from genemoment.inference.scores import Scores, mds_residuals, outcome_explained
-from genemoment.solver import Block, Design
+from genemoment.solver import Design
 
 
 def paired(memberships: list[Positions], sample_ids: Sequence[str], seed: int) -> list[Positions]:
@@ -23,17 +23,12 @@ def paired(memberships: list[Positions], sample_ids: Sequence[str], seed: int) -
     return drawn
 
 
-def side_by_side(arms: list[Arm]) -> Block:
-    """The genes of both arms as one design, whose rows are the pairs."""
-    return arms[0].block if len(arms) == 1 else Block(np.vstack([arm.genes for arm in arms]))
-
-
 class PublishedMoments:
     """One sample: Z against W. Two samples: Z_a - Z_b against (Z_a + Z_b, W_a, W_b)."""
 
     n_factors = 0
 
-    def __init__(self, arms: list[Arm], block: Block, group: Positions, penalty: float) -> None:
+    def __init__(self, arms: list[Arm], group: Positions, penalty: float) -> None:
         self._n_arms = len(arms)
         self._penalty = penalty
         outside = np.array([arm.gene_lengths > 0 for arm in arms], dtype=np.float64)
@@ -42,7 +37,9 @@ class PublishedMoments:
         if len(arms) == 2:
             second = arms[1].genes[group]
             tested, shared = tested - second, tested + second
-        self._design = Design([block], [outside.ravel()], extra=shared)
+        self._design = Design(
+            [arm.block for arm in arms], list(outside), extra=shared, side_by_side=True
+        )
         self._genes = mds_residuals(self._design, tested, penalty)
 
     def scores(self, outcomes: Floats) -> Iterator[Scores]:

@@ -9,7 +9,7 @@ from genemoment.arrays import Floats
 from genemoment.errors import UntestableGroupError
 from genemoment.inference.linalg import gram_eigenvalues
 from genemoment.inference.tails import Tail, sum_tail
-from genemoment.solver import Design, fit_many
+from genemoment.solver import Design, fit_each
 
 _LEAST_VARIANCE_RATIO = 0.25
 
@@ -61,13 +61,14 @@ def default_penalty(n_genes: int) -> float:
 
 
 def mds_residuals(design: Design, targets: Floats, penalty: float | Floats) -> Floats:
-    fits = fit_many(design, np.ascontiguousarray(targets), penalty)
-    for fit in fits:
+    residuals = []
+    for fit in fit_each(design, np.ascontiguousarray(targets), penalty):
         if fit.status != "optimal":
             raise UntestableGroupError(
                 f"solver_{fit.status}", f"A Dantzig selector fit ended as {fit.status!r}."
             )
-    return np.array([fit.residual for fit in fits])
+        residuals.append(fit.residual)
+    return np.array(residuals)
 
 
 def outcome_explained() -> UntestableGroupError:

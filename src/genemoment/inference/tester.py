@@ -1,7 +1,6 @@
 """The engine: one analysis's samples, against which any group can be fitted and tested."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +13,10 @@ from genemoment.inference.adjusted import AdjustedMoments
 from genemoment.inference.arms import Samples, build_arms
 from genemoment.inference.factors import leading_components, spectrum_outside
 from genemoment.inference.fit import GroupFit
-from genemoment.inference.linalg import one_thread
 from genemoment.inference.neighbours import find_neighbours
-from genemoment.inference.published import PublishedMoments, paired, side_by_side
+from genemoment.inference.published import PublishedMoments, paired
 from genemoment.inference.scores import Moments, default_penalty
-from genemoment.solver import Block
+from genemoment.solver.threads import one_thread
 
 
 class Overview(NamedTuple):
@@ -102,11 +100,7 @@ class GroupTester:
     def _moments(self, group: Positions, ranks: Positions) -> Moments:
         if self.method == "adjusted":
             return AdjustedMoments(self.samples.arms, group, ranks, self._penalty)
-        return PublishedMoments(self.samples.arms, self._side_by_side, group, self._penalty)
-
-    @cached_property
-    def _side_by_side(self) -> Block:
-        return side_by_side(self.samples.arms)
+        return PublishedMoments(self.samples.arms, group, self._penalty)
 
 
 def _memberships(n_samples: int, in_first_arm: Mask | None) -> list[Positions]:

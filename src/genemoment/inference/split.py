@@ -1,0 +1,71 @@
+"""One arm as the adjusted test sees it: the group and the genes outside it, factors removed."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from genemoment.arrays import Floats, Positions
+from genemoment.inference.arms import Arm
+from genemoment.inference.factors import Spectrum, spectrum_outside
+from genemoment.inference.linalg import (
+    NEGLIGIBLE,
+    inverse_or_zero,
+    lengths,
+    project_out,
+    rescaled,
+    without,
+)
+
+_GENES_AT_ONCE = 64
+
+
+@dataclass(frozen=True)
+class SplitArm:
+    arm: Arm
+    spectrum: Spectrum
+    inside: Floats
+    """The group's genes, less the factors."""
+    scales: Floats
+    """What brings each outside gene, less the factors, to unit length; 0 for all others."""
+
+    @classmethod
+    def of(cls, arm: Arm, group: Positions) -> Self:
+        spectrum = spectrum_outside(arm, group)
+        squares = arm.gene_lengths**2 - lengths(arm.genes @ spectrum.factors) ** 2
+        left = np.sqrt(np.maximum(squares, 0.0))
+        scales = inverse_or_zero(left, np.sqrt(NEGLIGIBLE) * arm.gene_lengths)
+        scales[group] = 0.0
+        return cls(arm, spectrum, without(arm.genes[group], spectrum.factors), scales)
+
+    def correlations(self, genes: slice) -> Floats:
+        """Of some of the group's genes with every outside gene."""
+        products = rescaled(self.inside[genes]) @ self.arm.genes.T
+        products *= self.scales
+        return products
+
+    def sums(self, weights: csr_array) -> Floats:
+        """For each row of `weights`, that sum of the outside genes."""
+        return project_out(weights.multiply(self.scales) @ self.arm.genes, self.spectrum.factors)
+
+
+def module_columns(arms: list[SplitArm], threshold: float) -> list[Floats]:
+    """For each arm, a row a gene of the group: the sum of the outside genes that vary with it.
+
+    A module too small to be a factor still has one. Each of its genes measures that with noise,
+    so an effect of the module hides below the penalty of each; their sum measures it well.
+    `threshold` is the score that a correlation must reach to count.
+    """
+    dimension = sum(arm.spectrum.dimension for arm in arms)
+    least = np.sqrt(-np.expm1(-(threshold**2) / dimension))
+    chunks = []
+    for start in range(0, len(arms[0].inside), _GENES_AT_ONCE):
+        genes = slice(start, start + _GENES_AT_ONCE)
+        pooled = np.zeros((len(arms[0].inside[genes]), len(arms[0].scales)))
+        for arm in arms:
+            pooled += arm.correlations(genes) * (arm.spectrum.dimension / dimension)
+        rows, columns = np.nonzero(np.abs(pooled) > least)
+        weights = csr_array((pooled[rows, columns], (rows, columns)), shape=pooled.shape)
+        chunks.append([arm.sums(weights) for arm in arms])
+    return [np.vstack(parts) for parts in zip(*chunks, strict=True)]
