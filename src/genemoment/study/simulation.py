@@ -48,7 +48,7 @@ class Study:
 
 def simulate_shard(study: Study, shard: int = 0, n_shards: int = 1) -> pd.DataFrame:
     """A row for each p-value of every `n_shards`-th repetition, from number `shard` on."""
-    rows = []
+    rows: list[tuple] = []
     numbers = range(shard, study.repetitions, n_shards)
     with threadpool_limits(1):
         for done, number in enumerate(numbers, start=1):

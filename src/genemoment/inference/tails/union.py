@@ -39,8 +39,8 @@ def union_tail(
     limits = law.drawn_limits(limits, margins)
 
     def plain(count: int) -> tuple[Floats, Floats]:
-        passed = (np.abs(law.draws(count, rng)) >= limits).any(axis=1)
-        return passed.astype(np.float64), np.ones(count)
+        passed = np.abs(law.draws(count, rng)) >= limits
+        return np.asarray(passed.any(axis=1), dtype=np.float64), np.ones(count)
 
     def forced(count: int) -> tuple[Floats, Floats]:
         scores, lengths = law.gaussian_draws(count, rng)
