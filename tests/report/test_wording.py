@@ -62,3 +62,11 @@ def test_everything_left_out_is_listed_with_its_reason(tmp_path):
     small, recorded = omissions.analysis_warnings(results)
     assert "genemoment calibrate" in small
     assert recorded == "Look at S3."
+
+
+@pytest.mark.parametrize(("others", "at_the_top"), [({"Y": "Z"}, 1), ({}, 0)])
+def test_a_warning_on_every_group_moves_to_the_top(tmp_path, others, at_the_top):
+    groups = {"A": Group({"X": 1}, twins={"X": "Z"}), "B": Group({"Y": 1}, twins=others)}
+    results = results_of(tmp_path, groups)
+    assert len(omissions.analysis_warnings(results)) == at_the_top
+    assert len(omissions.group_warnings(results)) == 1 - at_the_top

@@ -19,7 +19,10 @@ from genemoment.arrays import Floats
 
 # From the palettes of Okabe and Ito and of Paul Tol; marker shapes repeat what the colours say.
 OWN, SHARED, NEUTRAL, INK = "#D55E00", "#0072B2", "#98A2AD", "#1F2933"
-ARMS = ({"color": "#332288", "marker": "o"}, {"color": "#E69F00", "marker": "^"})
+ARMS: tuple[dict[str, Any], ...] = (
+    {"color": "#332288", "marker": "o"},
+    {"color": "#E69F00", "marker": "^"},
+)
 GUIDE: dict[str, Any] = {"color": "#52606D", "linewidth": 0.8, "linestyle": (0, (4, 3))}
 LOG_P = "\N{MINUS SIGN}log10 p"
 QQ_LABELS = {"xlabel": f"Expected by chance, {LOG_P}", "ylabel": f"Observed, {LOG_P}"}

@@ -43,8 +43,8 @@ def left_out(analysis: AnalysisResults) -> list[Omission]:
 
 def analysis_warnings(analysis: AnalysisResults) -> list[str]:
     """Warnings that bear on every result of the analysis."""
-    summary = analysis.summary
-    return [EXPLANATIONS.get(key, key) for key in summary.warnings] + summary.recorded("warnings")
+    explained = [EXPLANATIONS.get(key, key) for key in analysis.common_warnings]
+    return explained + analysis.summary.recorded("warnings")
 
 
 def group_warnings(analysis: AnalysisResults) -> list[tuple[int, str]]:
@@ -53,5 +53,5 @@ def group_warnings(analysis: AnalysisResults) -> list[tuple[int, str]]:
     return [
         (count, EXPLANATIONS.get(key, key))
         for key, count in counts.most_common()
-        if key not in analysis.summary.warnings
+        if key not in analysis.common_warnings
     ]

@@ -55,7 +55,7 @@ def analysis_data(
         },
         "genes": _gene_data(analysis, gene_limit),
         "plots": groups[GROUP_NAME].merge(own_plots, how="left")["points"].fillna("").tolist(),
-        "warnings": summary.warnings,
+        "warnings": analysis.common_warnings,
         "outcome": wording.outcome_name(summary),
         "positive": wording.positive_score(summary),
         "plotNote": wording.plot_note(summary),

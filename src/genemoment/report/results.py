@@ -74,6 +74,13 @@ class AnalysisResults:
         return passing.sort_values("p_marginal", kind="stable")
 
     @cached_property
+    def common_warnings(self) -> list[str]:
+        """The keys of the analysis's own warnings, and of those that every tested group carries."""
+        carried = [set(keys.split(";")) - {""} for keys in self.tested["warnings"].unique()]
+        everywhere = set.intersection(*carried) if carried else set()
+        return sorted(everywhere.union(self.summary.warnings))
+
+    @cached_property
     def drivers(self) -> pd.DataFrame:
         return driver_genes(self.tested, self.genes, self.summary.fdr)
 
