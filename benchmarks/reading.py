@@ -67,6 +67,7 @@ def main() -> None:
     parser.add_argument("--genes", type=int, nargs="+", default=[6_000, 60_000])
     parser.add_argument("--samples", type=int, default=1_000)
     parser.add_argument("--forms", nargs="+", choices=FORMS, default=FORMS)
+    parser.add_argument("--repeats", type=int, default=3, help="the best time is reported")
     options = parser.parse_args()
     context = multiprocessing.get_context("spawn")
     print("form     genes  task     seconds  / pandas  peak MB")
@@ -74,8 +75,9 @@ def main() -> None:
         for n_genes in options.genes:
             with tempfile.TemporaryDirectory() as folder, context.Pool(1, None, (), 1) as pool:
                 files = write_cohort(Path(folder), form, n_genes, options.samples)
-                tasks = ("pandas", "read", "prepare")
-                found = {task: pool.apply(measure, (task, *files)) for task in tasks}
+                tasks = ["pandas", "read"] * options.repeats + ["prepare"]
+                runs = [(task, pool.apply(measure, (task, *files))) for task in tasks]
+            found = {task: min(run for name, run in runs if name == task) for task in tasks}
             for task, (seconds, megabytes) in found.items():
                 ratio = seconds / found["pandas"][0]
                 print(

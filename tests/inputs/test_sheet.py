@@ -48,6 +48,11 @@ def test_a_header_of_one_name(write, header):
     assert found == {"column 1": ["s1", "s2"], "y": ["no", "no"]}
 
 
+@pytest.mark.parametrize("row", ["b,x\ty", 'b,"x\ty"'])
+def test_a_tab_in_a_cell_is_no_separator(write, row):
+    assert columns(write(f"id,note\na,z\n{row}\n"))["note"] == ["z", "x y"]
+
+
 def test_quotes(write):
     text = 'id,note\na,"two\nlines, ""quoted"""\nb,"5 inch\nc,3"\nd,"R\'s \\"way\\""\n'
     notes = ['two lines, "quoted"', '"5 inch', '3"', 'R\'s "way"']

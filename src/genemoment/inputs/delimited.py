@@ -13,7 +13,7 @@ from typing import NamedTuple
 from genemoment.inputs.text import Line
 from genemoment.inputs.values import is_number
 
-BREAK = "\x1f"
+BREAK = "\t"
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _COMMENT_MARKS = ("#", "!", "^")
 _SNIFFED_LINES = 30
@@ -51,7 +51,7 @@ def split_lines(lines: Iterator[Line], ragged: bool = False) -> tuple[str, Itera
         texts = plain or [line.text for line in head]
         separator = _list_separator(texts) if ragged else _table_separator(texts)
     rows = _rows(chain(head, lines), separator, ragged)
-    return separator, (row for row in rows if row.text.lstrip(BREAK + " \t"))
+    return separator, (row for row in rows if row.text.lstrip(BREAK + " "))
 
 
 def _list_separator(texts: Sequence[str]) -> str:
@@ -126,16 +126,20 @@ def _unquoted(text: str, separator: str) -> str | None:
             cells = next(reader)
         except (csv.Error, ValueError):
             continue
+        cells = [cell.replace(BREAK, " ") for cell in cells]
         return BREAK.join([*cells, _at_separators(rest, separator)] if found else cells)
     return None
 
 
 def _at_separators(text: str, separator: str) -> str:
-    return BREAK.join(text.split()) if separator == " " else text.replace(separator, BREAK)
+    if separator == " ":
+        return BREAK.join(text.split())
+    return text if separator == BREAK else text.replace(BREAK, " ").replace(separator, BREAK)
 
 
 def _cell_by_cell(text: str, separator: str) -> str:
     """For a line with a stray quote: a quote that does not enclose a cell is part of it."""
     sign = re.escape(separator)
     cell = rf'{sign} *(?:"([^"]*)" *(?={sign}|$)|([^{sign}]*))'
-    return BREAK.join(quoted or bare for quoted, bare in re.findall(cell, separator + text))
+    found = re.findall(cell, separator + text)
+    return BREAK.join((quoted or bare).replace(BREAK, " ") for quoted, bare in found)

@@ -83,7 +83,8 @@ def read_rows(source: Source, ragged: bool = False) -> tuple[str, Iterator[Row]]
     if source.kind == "parquet":
         frame = text_frame(read_parquet(source))
         content = chain([frame.columns], frame.itertuples(index=False))
-        return "", (Row(number, BREAK.join(cells)) for number, cells in enumerate(content))
+        texts = (BREAK.join(cell.replace(BREAK, " ") for cell in cells) for cells in content)
+        return "", (Row(number, text) for number, text in enumerate(texts))
     return split_lines(lines(source), ragged)
 
 

@@ -141,8 +141,10 @@ def _odd_cells(cells: pa.Array) -> Mask:
     if data is None or not data.size:
         return np.ones(len(cells), dtype=bool)
     ends = np.frombuffer(offsets, np.int32)[cells.offset :][: len(cells) + 1]
-    empty, others = ends[1:] == ends[:-1], np.frombuffer(data, np.uint8) - np.uint8(ord("0")) > 9
-    return np.asarray(empty | others[ends[1:] - 1] if others.any() else empty)
+    empty, text = ends[1:] == ends[:-1], np.frombuffer(data, np.uint8)
+    if ord("0") <= text.min() and text.max() <= ord("9"):
+        return np.asarray(empty)
+    return np.asarray(empty | (text.take(ends[1:] - 1) - np.uint8(ord("0")) > 9))
 
 
 def _cast(cells: pa.Array, skipped: Mask) -> Floats | None:
@@ -158,6 +160,8 @@ def _cast(cells: pa.Array, skipped: Mask) -> Floats | None:
 
 
 def _parse_each(cells: pa.Array, mark: str) -> tuple[Floats, Mask]:
+    if not pc.is_in(cells, pa.array(MISSING)).false_count:  # the usual case, without a regex
+        return np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
     cells = plain_numbers(cells, mark)
     valid = pc.match_substring_regex(cells, f"^(?:{_PLAIN}|{_INFINITE})$")
     absent = pc.is_in(pc.utf8_lower(cells), pa.array(sorted(_NO_NUMBER)))

@@ -88,7 +88,7 @@ def _chosen_sheet(source: Source, book: CalamineWorkbook) -> Any:
 
 def _text(value: object) -> str:
     if isinstance(value, str):
-        return " ".join(value.splitlines())
+        return " ".join(value.splitlines()).replace(BREAK, " ")
     if isinstance(value, datetime.date):
         return value.isoformat()
     text = as_text(value)

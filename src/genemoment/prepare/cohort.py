@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from genemoment.arrays import Floats, Mask
+from genemoment.arrays import Floats, Mask, Positions
 from genemoment.inputs import limits
 from genemoment.inputs.expression import read_expression
 from genemoment.inputs.files import Source
@@ -19,6 +19,7 @@ from genemoment.prepare.scale import choose_scale, counts_to_log, linear_to_log
 from genemoment.prepare.store import Cohort
 
 _FEWEST_SAMPLES = 2
+_GENES_IN_CACHE = 256
 
 
 def prepare_cohort(settings: CohortSettings, sources: Sequence[GroupSource] = ()) -> Cohort:
@@ -59,10 +60,16 @@ def _read(source: Source, settings: CohortSettings) -> tuple[Floats, pd.DataFram
     if limits.named_like_cells(matrix.samples):
         source.warn(f"its samples are named like cells. {limits.PSEUDOBULK}")
     rows, samples = join_samples(source, matrix, sheet, settings.tcga_sample_type)
-    # One layout in memory for every format, so that sums agree to the last digit.
-    if len(rows) == len(matrix.values):
-        return np.ascontiguousarray(matrix.values), samples, matrix.genes
-    return np.ascontiguousarray(matrix.values[rows]), samples, matrix.genes
+    return _by_sample(matrix.values, rows), samples, matrix.genes
+
+
+def _by_sample(values: Floats, rows: Positions) -> Floats:
+    """One layout in memory for every format, so that sums agree to the last digit."""
+    copy = np.empty((len(rows), values.shape[1]))
+    for start in range(0, values.shape[1], _GENES_IN_CACHE):
+        genes = slice(start, start + _GENES_IN_CACHE)
+        copy[:, genes] = values[rows, genes]
+    return copy
 
 
 def _refuse_infinite(

@@ -109,6 +109,7 @@ def test_refusals(matrix_of, text, message):
 
 def test_a_decimal_comma_that_comes_late(matrix_of, monkeypatch):
     monkeypatch.setattr(grid, "_BATCH_CHARACTERS", 50)
+    monkeypatch.setattr(grid, "_FIRST_VALUES", 40)
     text = "g;s1;s2\n" + "".join(f"G{row};{row};0\n" for row in range(300)) + "Z;1,5;2\n"
     assert matrix_of(text).values[0].tolist() == [*range(300), 1.5]
 

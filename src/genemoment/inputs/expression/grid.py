@@ -28,6 +28,7 @@ from genemoment.inputs.values import (
 )
 
 _BATCH_CHARACTERS = 1_000_000
+_FIRST_VALUES = 5_000_000
 _LEADING_COLUMNS = 32
 _CELLS_FOR_THE_MARK = 5_000
 _ROWS_FOR_THE_TYPE = 30
@@ -35,7 +36,7 @@ _ROWS_FOR_THE_TYPE = 30
 
 @dataclass
 class Grid:
-    """`blocks` holds the `numeric` columns, some rows at a time.
+    """`values` holds the `numeric` columns.
 
     `labels` holds the text of the other columns, and of the leading ones, which may be numeric
     ids. `words` has the first line and cell at which a column is not a number.
@@ -44,7 +45,7 @@ class Grid:
     source: Source
     header: list[str]
     numeric: Positions
-    blocks: list[Floats] = field(default_factory=list)
+    values: Floats
     labels: dict[int, list[pa.Array]] = field(default_factory=dict)
     words: dict[int, tuple[int, str]] = field(default_factory=dict)
 
@@ -52,7 +53,7 @@ class Grid:
         return [cell.strip() for cell in pa.chunked_array(self.labels[column]).to_pylist()]
 
     def numbers(self, columns: Sequence[int]) -> Floats:
-        """Rows x `columns`. The blocks are given up on the way, to keep one copy in memory."""
+        """Rows x `columns`, which must hold only numbers and missing values."""
         for column in columns:
             if column in self.words:
                 line, cell = self.words[column]
@@ -62,21 +63,15 @@ class Grid:
                     line,
                 )
         places = np.searchsorted(self.numeric, columns)
-        values = np.empty((sum(map(len, self.blocks)), len(places)))
-        end, adjacent = len(values), places[-1] - places[0] + 1 == len(places)
-        while self.blocks:
-            block = self.blocks.pop()
-            part = block[:, places[0] : places[-1] + 1] if adjacent else block.take(places, axis=1)
-            values[end - len(block) : end] = part
-            end -= len(block)
-        return values
+        if places[-1] - places[0] + 1 == len(places):
+            return self.values[:, places[0] : places[-1] + 1]
+        return self.values.take(places, axis=1)
 
 
 def frame_grid(source: Source, frame: pd.DataFrame) -> Grid:
     """The grid of a typed table."""
     numeric = np.flatnonzero([dtype.kind in "iuf" for dtype in frame.dtypes])
-    grid = Grid(source, texts(frame.columns), numeric)
-    grid.blocks.append(frame.iloc[:, numeric].to_numpy(np.float64))
+    grid = Grid(source, texts(frame.columns), numeric, frame.iloc[:, numeric].to_numpy(np.float64))
     for column, dtype in enumerate(frame.dtypes):
         if (
             dtype.kind not in "iuf"
@@ -95,15 +90,18 @@ def table_grid(table: Table) -> Grid:
     limits.check_shape(table.source, width - 1, 1)
     sub_headers = _sub_headers(table)
     words = _word_columns(table, table.head[len(sub_headers) :])
-    grid = Grid(table.source, table.header, np.setdiff1d(np.arange(width), list(words)))
-    grid.words = words
+    numeric = np.setdiff1d(np.arange(width), list(words))
+    # NumPy asks for huge pages, which are cheaper to fill, only for an array that starts large.
+    values = np.empty((_FIRST_VALUES // width, len(numeric)))
+    grid = Grid(table.source, table.header, numeric, values, words=words)
     labelled = {*range(min(width, _LEADING_COLUMNS)), *words, *_annotation_columns(table.header)}
     grid.labels = {column: [] for column in sorted(labelled)}
     parser = _Parser(table, grid)
     for batch in _batches(table, sub_headers):
         parser.add(batch)
-    if not grid.blocks:
+    if not parser.n_rows:
         raise table.source.error("it holds no row of numbers.")
+    values.resize((parser.n_rows, len(numeric)), refcheck=False)
     return grid
 
 
@@ -201,12 +199,19 @@ class _Parser:
         values, unreadable = parse_numbers(cells, self.mark or "point")
         self.n_nonzero += int(np.count_nonzero(values != 0))
         shape = len(batch), len(grid.numeric)
-        grid.blocks.append(values.reshape(shape))
+        self._store(values.reshape(shape))
         unreadable = unreadable.reshape(shape)
         for place in np.flatnonzero(unreadable.any(axis=0)):
             at = int(unreadable[:, place].argmax())
             cell = cells[at * shape[1] + place].as_py().strip()
             grid.words.setdefault(int(grid.numeric[place]), (batch[at].number, cell))
+
+    def _store(self, block: Floats) -> None:
+        """Growing in place keeps one copy in memory. No view of the array exists yet."""
+        values = self.grid.values
+        if self.n_rows > len(values):
+            values.resize((self.n_rows * 9 // 8, block.shape[1]), refcheck=False)
+        values[self.n_rows - len(block) : self.n_rows] = block
 
     def _numeric_cells(self, batch: Sequence[Row]) -> pa.Array:
         """Stores the labels. Leading ones are split off row by row, which spares a copy."""
@@ -215,8 +220,11 @@ class _Parser:
         width = len(grid.header) - lead
         *leading, rest = zip(*(row.text.split(BREAK, lead) for row in batch), strict=True)
         cells, starts = _split_in_bulk(BREAK.join(rest)), np.arange(len(batch)) * width - lead
-        for at, parts in grid.labels.items():
-            parts.append(pa.array(leading[at]) if at < lead else cells.take(starts + at))
+        later = np.array([column for column in grid.labels if column >= lead], dtype=np.intp)
+        labels = cells.take((later[:, None] + starts).ravel())
+        for at, parts in enumerate(grid.labels.values()):
+            start = (at - lead) * len(batch)
+            parts.append(pa.array(leading[at]) if at < lead else labels.slice(start, len(batch)))
         if len(grid.numeric) == width:
             return cells
         return cells.take((starts[:, None] + grid.numeric).ravel())

@@ -22,7 +22,7 @@ _MOST_ID_COLUMNS = 12
 def lay_out(grid: Grid, sheet: Sheet | None, orientation: str) -> Matrix:
     in_header = _matched(sheet, grid.header)
     id_column, in_column = _best_id_column(grid, sheet)
-    n_rows = sum(map(len, grid.blocks))
+    n_rows = len(grid.values)
     if orientation == "auto":
         across, down = _evidence(in_header, len(grid.header)), _evidence(in_column, n_rows)
         if min(across, down) * _CLEAR_LEAD > max(across, down):
@@ -95,7 +95,7 @@ def _holds_ids(grid: Grid, column: int) -> bool:
 
 
 def genes_in_rows(grid: Grid, samples: Sequence[int], format: str) -> Matrix:
-    limits.check_shape(grid.source, sum(map(len, grid.blocks)), len(samples))
+    limits.check_shape(grid.source, len(grid.values), len(samples))
     if not samples:
         raise grid.source.error(f"no column holds a sample's numbers ({examples(grid.header)}).")
     others = sorted(set(range(len(grid.header))) - set(samples))
@@ -124,7 +124,7 @@ def _samples_in_rows(grid: Grid, id_column: int, sheet: Sheet | None) -> Matrix:
         if column in numeric and column != id_column
         if name and not (column in grid.labels and _labels_samples(name))
     ]
-    limits.check_shape(grid.source, len(genes), sum(map(len, grid.blocks)))
+    limits.check_shape(grid.source, len(genes), len(grid.values))
     if not genes:
         raise grid.source.error(f"no column holds a gene's numbers ({examples(header)}).")
     others = sorted(set(range(len(header))) - {*genes, id_column})
