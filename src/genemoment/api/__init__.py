@@ -1,0 +1,1 @@
+"""The Python functions, for data that is already in memory."""
