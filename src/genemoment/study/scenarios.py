@@ -16,6 +16,7 @@ EFFECTS = (0.05, 0.1, 0.2, 0.4)
 _N_SPARSE = 5
 _N_NEIGHBOURS = 10
 _STRONG = 2.0
+_NOISE_RATIO = 3.0
 _BINARY_SHARE = 0.35
 
 
@@ -54,7 +55,7 @@ class Simulator:
         signal = self._alternative(cell) if cell.kind == "power" else self._null(cell.scenario)
         spread = np.ones(len(signal))
         if cell.scenario == "unequal_noise":
-            spread[self._in_one_arm()] = _STRONG
+            spread = np.where(self._in_one_arm(), _NOISE_RATIO, 1.0) / np.sqrt(_NOISE_RATIO)
         if cell.noise == "binary":
             values = self._two_levels(signal, spread)
         else:
@@ -71,7 +72,9 @@ class Simulator:
             return np.where(self._arm == 0, first, second)
         if scenario == "neighbours":
             return self._neighbours() * self._in_one_arm()
-        if scenario in ("equal", "unequal_noise"):
+        if scenario == "unequal_noise":
+            return self._null(self._rng.choice(["equal", "shared_effect"]))
+        if scenario == "equal":
             return self._any_of(self._sparse, self._dense)
         return self._sparse() if scenario == "sparse" else self._dense()
 

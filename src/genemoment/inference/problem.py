@@ -1,0 +1,96 @@
+"""The columns of the adjusted test: what is tested, and what is fitted out of it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from genemoment.arrays import Floats, Positions
+from genemoment.errors import UntestableGroupError
+from genemoment.inference.linalg import NEGLIGIBLE, lengths, rescaled
+from genemoment.inference.scores import mds_residuals
+from genemoment.inference.split import SplitArm, module_columns
+from genemoment.solver import Design
+
+# What divides the penalty of the closest genes, by the number of arms. With two arms, each of
+# them takes a column in both, which costs more power.
+NEIGHBOUR_WEIGHTS = {1: 3.0, 2: 2.25}
+MOST_NEIGHBOURS = 12
+SAMPLES_PER_NEIGHBOUR = 5
+STEPS_PER_DOUBLING = 3
+
+
+class Levelled(NamedTuple):
+    """The outcome's side of the test, with each arm divided by its noise."""
+
+    design: Design
+    tested: Floats
+    noise: Floats
+    noise_on_axes: Floats
+
+
+class Problem:
+    """Samples stand arm after arm, and every column has the mean square 1 on what is left."""
+
+    def __init__(self, arms: list[SplitArm], module_threshold: float) -> None:
+        self._arms = arms
+        self._sizes = [len(part.arm.members) for part in arms]
+        self._dimensions = [part.spectrum.dimension for part in arms]
+        self._length = np.sqrt(sum(self._dimensions))
+        modules = block_diag(*module_columns(arms, module_threshold))
+        self._modules = rescaled(modules[modules.any(axis=1)], self._length)
+        self._levelled: dict[int, Levelled] = {}
+
+    def by_arm(self, values: Floats) -> list[Floats]:
+        return np.split(values, np.cumsum(self._sizes)[:-1])
+
+    def gene_residuals(self, ranks: Positions, penalty: float) -> Floats:
+        """The closest genes get a low penalty: their shrinkage is what biases a score."""
+        top = NEIGHBOUR_WEIGHTS[len(self._arms)]
+        reaches = (min(MOST_NEIGHBOURS, d / SAMPLES_PER_NEIGHBOUR) for d in self._dimensions)
+        weights = [1 + (top - 1) / (1 + (ranks / reach) ** 2) for reach in reaches]
+        tested, shared = self._tested_and_shared(np.ones(len(self._arms)))
+        design = self._design(weights, np.vstack([shared, top * self._modules]))
+        genes = mds_residuals(design, tested, penalty)
+        if len(shared):
+            genes -= shared * np.einsum("ij,ij->i", genes, shared)[:, None] / self._length**2
+        return genes
+
+    def noise_step(self, residual: Floats) -> int:
+        """The ratio of the arms' noise, in whole steps so that outcomes can share a design."""
+        if len(self._arms) == 1:
+            return 0
+        variances = np.array([part @ part for part in self.by_arm(residual)]) / self._dimensions
+        first, second = np.maximum(variances, NEGLIGIBLE * variances.max() or 1.0)
+        return round(0.5 * np.log2(first / second) * STEPS_PER_DOUBLING)
+
+    def levelled(self, step: int) -> Levelled:
+        if step not in self._levelled:
+            noise = 2 ** (step / STEPS_PER_DOUBLING * np.array([0.5, -0.5])[: len(self._arms)])
+            tested, shared = self._tested_and_shared(noise)
+            design = self._design([1.0] * len(noise), np.vstack([shared, self._modules]))
+            self._levelled[step] = Levelled(
+                design, tested, np.repeat(noise, self._sizes), np.repeat(noise, self._dimensions)
+            )
+        return self._levelled[step]
+
+    def _tested_and_shared(self, noise: Floats) -> tuple[Floats, Floats]:
+        """For two arms, each gene's contrast, orthogonal to the column of its shared effect."""
+        parts = [part.inside / level for part, level in zip(self._arms, noise, strict=True)]
+        tested, shared = parts[0], parts[0][:0]
+        if len(parts) == 2:
+            squares = [lengths(part)[:, None] ** 2 for part in parts]
+            tested = np.hstack([parts[0] * squares[1], -parts[1] * squares[0]])
+            shared = np.hstack(parts)
+        if not tested.any():
+            raise UntestableGroupError(
+                "collinear", "The other genes leave nothing of the group's genes to test."
+            )
+        return rescaled(tested, self._length), rescaled(shared, self._length)
+
+    def _design(self, weights: Sequence[Floats | float], extra: Floats) -> Design:
+        pairs = zip(self._arms, weights, strict=True)
+        scales = [part.scales * (self._length * weight) for part, weight in pairs]
+        factors = [part.spectrum.factors for part in self._arms]
+        return Design([part.arm.block for part in self._arms], scales, factors, extra)
