@@ -93,8 +93,10 @@ def _adjusted(analysis: AnalysisResults) -> list[str]:
         f"The test is an adjusted form of the moment test of {_SOURCE}.",
         f"Leading principal components of the genes outside the group{number} were projected "
         f"out{where}.",
-        f"{fits} by the Modified Dantzig Selector, with strong single effects on the outcome "
-        "first removed by least squares and its outlying residuals capped.",
+        f"{fits} by the Modified Dantzig Selector, with summaries of the outside genes that are "
+        "co-expressed with the group as further predictors.",
+        "The genes' fits penalised the group's closest outside genes less; for the outcome, strong "
+        "single effects were first removed by least squares, and outlying residuals were capped.",
         "A gene's score is the studentised inner product of its residuals with the outcome's, "
         "and the group's p-value is the Cauchy combination of those of the largest absolute "
         "score and of the sum of squared scores.",
