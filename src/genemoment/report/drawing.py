@@ -125,11 +125,12 @@ def fit_log_p_axis(axes: Axes, which: Literal["x", "y"], values: Floats) -> None
     largest = float(np.nanmax([3, *values]))
     reach = 1.1 * largest
     if largest > 3 * _LINEAR_UP_TO:
-        reach = 1.3 * largest
+        reach = 1.6 * largest
         axis = axes.xaxis if which == "x" else axes.yaxis
         (axes.set_xscale if which == "x" else axes.set_yscale)("symlog", linthresh=_LINEAR_UP_TO)
         axis.set_ticks(_COMPRESSED_TICKS, map(str, _COMPRESSED_TICKS))
-        axis.set_label_text(f"{axis.get_label_text()} (log scale past {_LINEAR_UP_TO})")
+        gap = " " if which == "x" else "\n"
+        axis.set_label_text(f"{axis.get_label_text()}{gap}(log scale past {_LINEAR_UP_TO})")
     axes.set(**{f"{which}lim": (-0.03 * min(reach, 3 * _LINEAR_UP_TO), reach)})
 
 
@@ -145,7 +146,7 @@ def draw_chance(axes: Axes, count: int) -> None:
     expected = minus_log(ranks / (count + 1))
     low, high = (minus_log(betaincinv(ranks, count + 1 - ranks, tail)) for tail in (0.975, 0.025))
     axes.fill_between(expected, low, high, color="#E4E7EB", linewidth=0, label="Chance (95% band)")
-    axes.plot([0, expected[0]], [0, expected[0]], **GUIDE)
+    axes.plot([*expected, 0], [*expected, 0], **GUIDE)
 
 
 def shorten(name: str, limit: int) -> str:
