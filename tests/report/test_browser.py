@@ -3,6 +3,7 @@
 from xml.etree import ElementTree
 
 import numpy as np
+from scipy import stats
 
 from genemoment.inference import GroupTester
 from genemoment.report import write_report
@@ -107,7 +108,7 @@ def test_two_arms_are_drawn_apart(visit, reported):
     assert "<b>treated</b>" in plot.text_content()
 
 
-def test_the_slopes_of_a_real_two_sample_hit_point_as_the_effects_do(visit, tmp_path):
+def test_the_slopes_of_a_real_two_sample_hit_differ_as_the_effects_do(visit, tmp_path):
     rng = np.random.default_rng(0)
     genes, first = rng.normal(size=(160, 60)), np.arange(160) % 4 == 0
     outcome = np.where(first, 1, -1) * genes[:, 0] + rng.normal(size=160) / 2
@@ -115,10 +116,11 @@ def test_the_slopes_of_a_real_two_sample_hit_point_as_the_effects_do(visit, tmp_
     groups = {"G": Group(dict.fromkeys("012"), result=tester.fit([0, 1, 2]).test(outcome))}
     page = visit(page_only(tmp_path, analysis("a", groups, n_samples=160, arms=["A", "B"])))
     arms = page.locator("g:has(> .point)").all()
-    for arm, rows, sign in zip(arms, (first, ~first), (1, -1), strict=True):
-        x, y = positions(arm)
-        assert np.corrcoef(x, genes[rows, 0])[0, 1] > 0.7
-        assert sign * np.corrcoef(x, y)[0, 1] > 0.5
+    (x_a, y_a), (x_b, y_b) = map(positions, arms)
+    assert np.corrcoef(x_a, genes[first, 0])[0, 1] > 0.7
+    assert np.corrcoef(x_b, genes[~first, 0])[0, 1] > 0.7
+    steeper, other = stats.linregress(x_a, y_a), stats.linregress(x_b, y_b)
+    assert steeper.slope - other.slope > 5 * np.hypot(steeper.stderr, other.stderr)
 
 
 def test_an_untested_group_says_why(visit, reported):

@@ -83,8 +83,9 @@ def _adjusted(analysis: AnalysisResults) -> list[str]:
     if two_arms:
         where = " within each arm"
         fits = (
-            "The arms were then stacked, and the outcome and each gene's contrast between the "
-            "arms were regressed on the group's shared effects and on each arm's other genes"
+            "The arms were then stacked, and the outcome (divided by each arm's noise level) and "
+            "each gene's contrast between the arms were regressed on the group's shared effects "
+            "and on each arm's other genes"
         )
     else:
         where = ""

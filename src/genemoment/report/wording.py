@@ -87,7 +87,7 @@ def plot_note(summary: AnalysisSummary) -> str:
         return ""
     if summary.method == "published":
         return "Each point is a pair: its difference in expression, against its summed outcome."
-    return "An effect common to both is allowed for, so read the difference between the slopes."
+    return "Read only the difference between the slopes: a slope common to both was removed."
 
 
 def answer(analysis: AnalysisResults) -> str:
