@@ -21,6 +21,7 @@ KINDS = {
     "wide normal": (RNG.normal(0, 100, SHAPE), "log"),
     "shifted normal": (RNG.normal(100, 15, SHAPE), "log"),
     "heavy tails": (RNG.standard_t(2, SHAPE), "log"),
+    "z-scores against controls": (RNG.lognormal(0, 1.6, SHAPE) - 0.5, "log"),
     "centred": (MEANS - MEANS.mean(axis=1, keepdims=True), "log"),
 }
 
@@ -54,10 +55,34 @@ def test_counts_are_filtered_and_lose_their_depth(cohort_of, left_out):
     assert np.ptp(cohort.expression.mean(axis=1)) < 0.2  # depths differ by 1.9 on this scale
 
 
-def test_a_code_for_missing_is_pointed_out(cohort_of):
-    values = KINDS["normal"][0].copy()
-    values[3, 3] = -999
-    assert "-999" in cohort_of(table(values)).record.warnings[0]
+def with_values(values, places, value):
+    changed = values.copy()
+    changed[places] = value
+    return changed
+
+
+@pytest.mark.parametrize(
+    ("values", "scale", "warning"),
+    [
+        (with_values(KINDS["normal"][0], np.s_[3, 3], -999), "log", "-999"),
+        (with_values(np.log2(MEANS + 1), np.s_[:20, 3], 9999), "log", "9999"),
+        (with_values(np.log2(MEANS + 1), 0, np.arange(50, 62)), "log", "not a gene"),
+        (with_values(np.log2(MEANS) + 18, np.s_[::5, 3], 0), "log", "If 0 means missing"),
+        (25 * MEANS / MEANS.max(), "log", "unusual for a log scale"),
+        (KINDS["z-scores against controls"][0], "log", "unusual for a log scale"),
+        (COUNTS + RNG.poisson(80, SHAPE), "counts", "rounded intensities"),
+    ],
+)
+def test_doubtful_values_are_pointed_out(cohort_of, values, scale, warning):
+    record = cohort_of(table(values)).record
+    assert record.facts["scale"] == scale
+    assert warning in record.warnings[0]
+
+
+@pytest.mark.parametrize("n_silent", [0, 200, 300])
+def test_logarithms_of_silent_genes_raise_no_doubt(cohort_of, n_silent):
+    tpm = np.vstack([MEANS[:n_silent] / 5000, MEANS[n_silent:] / 10])
+    assert not cohort_of(table(np.log2(tpm + 1))).record.warnings
 
 
 def test_normalisation_equals_edger():

@@ -11,6 +11,9 @@ from genemoment.inputs.files import Source
 from genemoment.inputs.text import tidy
 from genemoment.inputs.values import as_text
 
+# What the nameless first column is called here, and by R, readr and pandas on a second saving.
+ROW_NAMES = ("column 1", "X", "...1", "Unnamed: 0")
+
 
 def read_parquet(source: Source) -> pd.DataFrame:
     """All stored columns, with those of a pandas index first."""

@@ -57,8 +57,16 @@ def _translated(rows: list[list[int]], targets: list[str], size: int) -> list[st
     for matched, target in zip(rows, targets, strict=True):
         if target not in MISSING:
             for row in matched:
-                found[row].add(target)
+                found[row].update(_assigned(target))
     return [SEVERAL.join(sorted(found.get(row, ()))) for row in range(size)]
+
+
+def _assigned(cell: str) -> list[str]:
+    """Affymetrix's gene_assignment is a list of `accession // symbol // title // ...`."""
+    if " // " not in cell:
+        return [cell]
+    entries = (entry.split(" // ") for entry in cell.split(SEVERAL))
+    return [fields[1].strip() for fields in entries if fields[1:] and fields[1] not in MISSING]
 
 
 def read_null(source: Source, known: KnownGenes, n_genes: int) -> Floats:

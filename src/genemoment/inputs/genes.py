@@ -7,6 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from genemoment.inputs.frames import ROW_NAMES
 from genemoment.inputs.values import MISSING
 
 SEVERAL = " /// "
@@ -125,7 +126,7 @@ def id_columns(annotation: pd.DataFrame) -> dict[str, list[str]]:
     kept = {
         name: ids
         for at, (name, ids) in enumerate(columns.items())
-        if not are_row_numbers(ids)
+        if not (are_row_numbers(ids) or (name in ROW_NAMES and _are_filtered_rows(ids)))
         if at == 0 or _NAMES_NUMERIC_IDS.search(name) or not _are_numbers(ids)
     }
     return kept or dict([next(iter(columns.items()))])
@@ -145,6 +146,13 @@ def _are_numbers(ids: Sequence[str]) -> bool:
 def are_row_numbers(ids: Sequence[str]) -> bool:
     start = int(ids[0] == "1")
     return len(ids) > 3 and all(name == str(row) for row, name in enumerate(ids, start))
+
+
+def _are_filtered_rows(ids: Sequence[str]) -> bool:
+    """Row numbers keep their gaps when a table is filtered. Entrez ids are far more sparse."""
+    if len(ids) < 100 or not all(name.isdecimal() and len(name) < 6 for name in ids):
+        return False
+    return max(map(int, ids)) < 10 * len(ids)
 
 
 def with_split_ids(annotation: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from genemoment.inputs.values import MISSING
 
@@ -16,6 +16,11 @@ _FILE_ENDING = re.compile(
 _SEQUENCER_ENDING = re.compile(r"_S\d+(_L\d{3})?(_R1)?(_001)?$")
 _BARCODE = re.compile(r"TCGA[-._]\w\w[-._]\w{4}(?:[-._]\d\d[A-Z]?(?:[-._]\w+)*)?", re.IGNORECASE)
 _BARCODE_LEVELS = (12, 15, 16, 19, 20, 25)
+_WORD = re.compile(r"[^\W_]+")
+_MOST_WORDS = 30
+_FEWEST_WRAPPED = 3
+
+_Linker = Callable[[Sequence[str], Sequence[str]], list[tuple[str, str]]]
 
 
 def _as_r_writes(name: str) -> list[str]:
@@ -88,21 +93,27 @@ def match_ids(in_matrix: Iterable[str], in_sheet: Iterable[str]) -> Match:
     )
     match = Match({name: name for name in ours if name in theirs}, len(ours.keys() & theirs))
     for rule in _RULES:
-        _apply(rule, match, ours, theirs)
-    # Where most ids agree in case, a1 and A1 are two samples.
-    if 2 * (len(match.pairs) + len(match.contested)) < min(len(ours), len(theirs)):
-        _apply(_ANY_CASE, match, ours, theirs)
+        _apply(rule.description, partial(_links, rule), match, ours, theirs)
+    # Where most ids agree as they are, a1 and A1 are two samples, and so are A1 and A1_b.
+    for description, link in (
+        (_ANY_CASE.description, partial(_links, _ANY_CASE)),
+        ("without punctuation and the text that all of them share", _unwrapped),
+    ):
+        if 2 * (len(match.pairs) + len(match.contested)) < min(len(ours), len(theirs)):
+            _apply(description, link, match, ours, theirs)
     return match
 
 
-def _apply(rule: _Rule, match: Match, ours: Iterable[str], theirs: Iterable[str]) -> None:
+def _apply(
+    description: str, link: _Linker, match: Match, ours: Iterable[str], theirs: Iterable[str]
+) -> None:
     used_ours = {*match.pairs, *(name for names, _ in match.contested for name in names)}
     used_theirs = {*match.pairs.values(), *(n for _, names in match.contested for n in names)}
     left = [name for name in ours if name not in used_ours]
     right = [name for name in theirs if name not in used_theirs]
     if not left or not right:
         return
-    links = {*_links(rule, left, right), *((a, b) for b, a in _links(rule, right, left))}
+    links = {*link(left, right), *((a, b) for b, a in link(right, left))}
     forward, backward = defaultdict(list), defaultdict(list)
     for one, other in sorted(links):
         forward[one].append(other)
@@ -110,9 +121,29 @@ def _apply(rule: _Rule, match: Match, ours: Iterable[str], theirs: Iterable[str]
     for other, ones in backward.items():
         if len(ones) == 1 and len(forward[ones[0]]) == 1:
             match.pairs[ones[0]] = other
-            match.rules.setdefault(rule.description, (ones[0], other))
+            match.rules.setdefault(description, (ones[0], other))
         elif other == forward[ones[0]][0] or len(ones) > 1:
             match.contested.append((ones, forward[ones[0]]))
+
+
+def _unwrapped(names: Sequence[str], targets: Sequence[str]) -> list[tuple[str, str]]:
+    """Names that are a target inside one and the same text, as in `bam/*_trimmed.bam`.
+
+    Two such texts (`*_tumour`, `*_normal`) leave the choice open. Numbers would match by chance.
+    """
+    by_words = defaultdict(list)
+    for target in targets:
+        if any(map(str.isalpha, target)):
+            by_words[tuple(_WORD.findall(target))].append(target)
+    sizes = sorted({len(words) for words in by_words}, reverse=True)
+    links, wrappers = [], set()
+    for name in names:
+        words = tuple(_WORD.findall(name)[:_MOST_WORDS])
+        runs = (words[at : at + size] for size in sizes for at in range(len(words) - size + 1))
+        if core := next((run for run in runs if run in by_words), None):
+            wrappers.add(f" {'  '.join(words)} ".replace(f" {'  '.join(core)} ", " * "))
+            links += [(name, target) for target in by_words[core]]
+    return links if len(wrappers) == 1 and len(links) >= _FEWEST_WRAPPED else []
 
 
 def _links(rule: _Rule, names: Sequence[str], targets: Sequence[str]) -> list[tuple[str, str]]:

@@ -9,7 +9,12 @@ from genemoment.inputs.delimited import Row
 from genemoment.inputs.frames import unique_names
 
 _PREFIX = "!sample_"
-_FIELD = re.compile(r"\s*([^:]+?)\s*:\s*(.*?)\s*")
+# A name may explain its codes in brackets: `response (1: yes; 0: no): 1`.
+_NAME = r"(?:[^:()]|\([^()]*\))+"
+_FIELDS = [re.compile(form) for form in (rf"({_NAME}):(.*)", rf"({_NAME})=(.*)", r"([^:]+):(.*)")]
+_NEXT_FIELD = re.compile(
+    r"[;,](?![^()]*\))(?=\s*[^\W\d](?:[^:=;,()]|\([^()]*\))*(?:=|(?<!\d):(?!//)|:(?![\d/])))"
+)
 
 
 def starts_series(row: Row) -> bool:
@@ -26,21 +31,31 @@ def series_samples(rows: Iterator[Row]) -> pd.DataFrame:
             lines.append(row.cells)
     n_samples = max((len(cells) - 1 for cells in lines), default=0)
     samples: list[dict[str, str]] = [{} for _ in range(n_samples)]
+    spellings: dict[str, str] = {}
     keys = unique_names(cells[0][len(_PREFIX) :] for cells in lines)
+    own = {}
     for key, cells in zip(keys, lines, strict=True):
+        if not key.startswith("characteristics"):
+            own[key] = (cells[1:] + [""] * n_samples)[:n_samples]
+            continue
         for sample, cell in zip(samples, cells[1:], strict=False):
-            for name, value in _fields(key, cell):
+            for given, value in _fields(key, cell):
+                name = spellings.setdefault(given.casefold(), given)
                 sample[unique_names([*sample, name])[-1] if name in sample else name] = value
-    return pd.DataFrame(samples, dtype=object).astype("string").fillna("").astype(object)
+    described = pd.DataFrame(samples, dtype=object).astype("string").fillna("").astype(object)
+    # A characteristic may be called `status`, as GEO's own line about the release is.
+    own = {f"Sample_{key}" if key in described else key: cells for key, cells in own.items()}
+    about = pd.DataFrame(own, described.index, dtype=object)
+    # Messages list the first columns: the title and accession, then those of use as outcomes.
+    return pd.concat([about.iloc[:, :2], described, about.iloc[:, 2:]], axis=1)
 
 
 def _fields(key: str, cell: str) -> list[tuple[str, str]]:
     """By name and not by line: where a sample lacks a characteristic, the next moves up."""
-    if not key.startswith("characteristics"):
-        return [(key, cell)]
     channel = " (ch2)" if "_ch2" in key else ""
-    for parts in (cell.split(";"), [cell]):
-        found = [match for part in parts if (match := _FIELD.fullmatch(part))]
-        if len(found) == len(parts):
-            return [(match[1] + channel, match[2]) for match in found]
-    return [(key, cell)] if cell else []
+    fields = []
+    for part in _NEXT_FIELD.split(cell) if cell else ():
+        found = next(filter(None, (pattern.fullmatch(part) for pattern in _FIELDS)), None)
+        name, value = (found[1].strip() + channel, found[2]) if found else (key, part)
+        fields.append((name, value.strip("; ")))
+    return fields

@@ -1,5 +1,6 @@
 """Sample sheets: tables, CLS files and the head of a GEO series matrix."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,9 +18,18 @@ from genemoment.inputs.sample_ids import Match, match_ids
 from genemoment.inputs.series import series_samples, starts_series
 from genemoment.inputs.settings import hint, plain_name
 from genemoment.inputs.table import ID_HEADING, find_column, find_table, read_rows
-from genemoment.inputs.values import decimal_mark, find_marks, mostly_words, plain_numbers
+from genemoment.inputs.values import (
+    decimal_mark,
+    find_marks,
+    is_number,
+    is_word,
+    mostly_words,
+    plain_numbers,
+)
 
 _PROBED_IDS = 2000
+_MOST_LEVELS = 6
+_MEASURE = re.compile(r"(-?\d+(?:[.,]\d+)?)( ?%| [^\W\d][\w/]*|y(?:o|rs?|ears?)?)")
 
 
 @dataclass(frozen=True)
@@ -60,15 +70,17 @@ class Sheet:
 
     def with_plain_numbers(self) -> pd.DataFrame:
         """The cells, with each column's numbers rewritten to have a decimal point."""
+        plain = self.cells.copy()
+        for name in plain:
+            plain[name] = _without_unit(self.source, plain[name])
         marks = {
             name: find_marks(set(cells), self.separator)
-            for name, cells in self.cells.items()
+            for name, cells in plain.items()
             if not mostly_words(cells.tolist())
         }
         proven = {decimal_mark(one, "auto") for one in marks.values() if one.point or one.comma}
         fallback = next((mark for mark in ("point", "comma") if proven == {mark}), "auto")
         setting = fallback if self.source.decimal == "auto" else self.source.decimal
-        plain = self.cells.copy()
         for name, found in marks.items():
             mark = decimal_mark(found, setting) or "point"
             if mark == "comma":
@@ -81,6 +93,17 @@ class Sheet:
                     f"point. If the point marks thousands, set {hint('decimal')} to comma."
                 )
         return plain
+
+
+def _without_unit(source: Source, cells: pd.Series) -> pd.Series:
+    """`45 years` is a number if all cells have that unit. A few doses or times stay levels."""
+    parts = {cell: _MEASURE.fullmatch(cell) for cell in set(cells) if is_word(cell)}
+    numbers = {cell: found[1] for cell, found in parts.items() if found}
+    units = {found and found[2].strip() for found in parts.values()}
+    if len(units) != 1 or len(numbers) <= _MOST_LEVELS or any(map(is_number, cells)):
+        return cells
+    source.note(f"the column {shown(cells.name)} holds numbers in the unit {examples(units)}.")
+    return cells.map(lambda cell: numbers.get(cell, cell))
 
 
 def _may_be_ids(cells: Sequence[str]) -> bool:

@@ -4,7 +4,7 @@ import datetime
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
@@ -17,7 +17,8 @@ from genemoment.inputs.settings import hint
 from genemoment.inputs.text import tidy
 from genemoment.inputs.values import as_text
 
-_DIMENSION = re.compile(rb'<dimension ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
+_FILLED_CELL = re.compile(rb'[<:]c (?:[^<>]* )?r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
+_CHUNK_BYTES = 1 << 20
 _CLEAR_LEAD = 3
 
 
@@ -31,10 +32,22 @@ def workbook_rows(source: Source) -> Iterator[Row]:
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
         raise source.error(f"this workbook is damaged or has a password ({error}).") from error
+    _fill_merged(source, sheet, content)
     for number, values in enumerate(content, sheet.start[0] + 1):
         text = BREAK.join(map(_text, values))
         if text.strip(BREAK + " "):
             yield Row(number, tidy(text))
+
+
+def _fill_merged(source: Source, sheet: Any, content: list[list[object]]) -> None:
+    """A cell that is merged down a column, such as a batch, is stored in its first row alone."""
+    first_row, first_column = sheet.start
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right and top >= first_row and 0 <= left - first_column < sheet.width:
+            rows = content[top - first_row : bottom - first_row + 1]
+            for row in rows[1:]:
+                row[left - first_column] = rows[0][left - first_column]
+                source.note("a cell that is merged over several rows counts for each of them.")
 
 
 def _check_size(source: Source, path: str) -> None:
@@ -45,23 +58,32 @@ def _check_size(source: Source, path: str) -> None:
         parts = archive.infolist()
         unpacked = sum(part.file_size for part in parts)
         source.check_size(sum(part.compress_size for part in parts), unpacked)
-        sheets = [part for part in parts if part.filename.startswith("xl/worksheets/sheet")]
-        cells = max((_n_cells(archive.open(part).read(4096)) for part in sheets), default=0)
-    if unpacked > limits.MAX_WORKBOOK_BYTES or cells > limits.MAX_WORKBOOK_CELLS:
-        raise source.error(
-            f"it is past the limits of a workbook ({limits.MAX_WORKBOOK_BYTES >> 30} GB unpacked, "
-            f"{limits.MAX_WORKBOOK_CELLS:,} cells a worksheet). Save the table as text."
-        )
+        sheets = (archive.open(p) for p in parts if p.filename.startswith("xl/worksheets/"))
+        if unpacked > limits.MAX_WORKBOOK_BYTES or any(map(_has_too_many_cells, sheets)):
+            raise source.error(
+                f"it is past the limits of a workbook ({limits.MAX_WORKBOOK_BYTES >> 30} GB "
+                f"unpacked, {limits.MAX_WORKBOOK_CELLS:,} cells from A1 to the last filled row "
+                "and column). Save the table as text."
+            )
 
 
-def _n_cells(start: bytes) -> int:
-    if not (found := _DIMENSION.search(start)):
-        return 0
-    left, right = (
-        sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-        for letters in (found[1], found[3])
-    )
-    return int(right - left + 1) * (int(found[4]) - int(found[2]) + 1)
+def _has_too_many_cells(sheet: IO[bytes]) -> bool:
+    """By the filled cells: the size that a worksheet states may be absent, or count formats."""
+    height = width = 0
+    tail = b""
+    while chunk := sheet.read(_CHUNK_BYTES):
+        if cells := _FILLED_CELL.findall(tail + chunk):
+            columns, rows = map(set, zip(*cells, strict=True))
+            width = max(width, *map(_column_number, columns))
+            height = max(height, *map(int, rows))
+        if height * width > limits.MAX_WORKBOOK_CELLS:
+            return True
+        tail = chunk[-200:]  # a tag may span two chunks
+    return False
+
+
+def _column_number(letters: bytes) -> int:
+    return int(sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))))
 
 
 def _chosen_sheet(source: Source, book: CalamineWorkbook) -> Any:

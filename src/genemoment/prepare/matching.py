@@ -9,13 +9,17 @@ import pandas as pd
 from genemoment.arrays import Positions
 from genemoment.inputs.expression import Matrix
 from genemoment.inputs.files import Source
+from genemoment.inputs.frames import ROW_NAMES
+from genemoment.inputs.genes import are_row_numbers
 from genemoment.inputs.record import counted, examples, shown
 from genemoment.inputs.sample_ids import Match, match_ids, tcga_sample_type
 from genemoment.inputs.settings import hint
 from genemoment.inputs.sheet import Sheet
 from genemoment.inputs.table import ID_HEADING
 from genemoment.inputs.text import refuse_garbled
-from genemoment.inputs.values import MISSING
+from genemoment.inputs.values import MISSING, is_number
+
+_LONG_FORM = 10
 
 
 def join_samples(
@@ -49,7 +53,12 @@ def join_samples(
 def _refuse_repeats(source: Source, ids: Sequence[str]) -> None:
     for name, count in Counter(ids).items():
         if count > 1 and name:
-            raise source.error(f"the sample id {shown(name)} appears {count} times.")
+            question = ""
+            if all(map(is_number, ids)):
+                question = " Does the table lack a header?"
+            elif len(ids) > _LONG_FORM * len(set(ids)):
+                question = " If each value has a row of its own, pivot the table to a matrix."
+            raise source.error(f"the sample id {shown(name)} appears {count} times.{question}")
 
 
 def _of_type(source: Source, ids: Sequence[str], sample_type: str | None) -> list[int]:
@@ -105,18 +114,38 @@ def _best_match(
     """The matrix's ids, the sheet's column, and their match. GEO's titles serve as ids too."""
     own = [] if matrix.sheet is None else [matrix.sheet[name].tolist() for name in matrix.sheet]
     aliases = [ids for ids in own if len(set(ids)) == len(ids) and ids[0][:1].isalpha()]
+    numbered = []
     for ids in (matrix.samples, *aliases):
         ours = [ids[row] for row in rows]
         matches = {name: match_ids(ours, theirs) for name, theirs in sheet.id_columns.items()}
         if any(match.strength for match in matches.values()):
             column = _id_column(sheet, matches)
-            return ids, column, matches[column]
+            if not _holds_row_names(sheet, column):
+                return ids, column, matches[column]
+            numbered.append((ids, column, matches[column]))
+    if numbered:
+        sheet.source.warn(
+            f"the samples were matched by the numbers 1, 2, 3 of {shown(numbered[0][1])}. If "
+            f"those only count the rows, set {hint('sample_column')}."
+        )
+        return numbered[0]
+    if len(across := match_ids(matrix.samples, sheet.cells.columns).pairs) > 1:
+        raise sheet.source.error(
+            f"its header holds the samples ({examples(across)}). A sample sheet needs a row for "
+            "each sample: transpose it."
+        )
     theirs = next(iter(sheet.id_columns.values()), [])
     raise source.error(
         f"no sample id matches {sheet.source}. The matrix has the samples "
         f"{examples(matrix.samples)} and the genes {examples(matrix.genes.iloc[:, 0])}; the sheet "
         f"has {examples(theirs)}. See {hint('sample_column')} and {hint('orientation')}."
     )
+
+
+def _holds_row_names(sheet: Sheet, column: str) -> bool:
+    """The row numbers that R and pandas write match any samples that are numbered."""
+    unnamed = sheet.id_column is None and column in ROW_NAMES
+    return unnamed and are_row_numbers(sheet.id_columns[column])
 
 
 def _id_column(sheet: Sheet, matches: dict[str, Match]) -> str:
@@ -135,6 +164,8 @@ def _id_column(sheet: Sheet, matches: dict[str, Match]) -> str:
     top = max(map(rank, matches))
     best = [name for name in matches if rank(name) == top]
     best = [name for name in best if ID_HEADING.fullmatch(name)] or best
+    if _holds_row_names(sheet, best[0]):
+        best += [name for name in matches if matches[name].strength >= enough]
     for rival in best[1:]:
         if lines(rival) != lines(best[0]):
             raise sheet.source.error(

@@ -27,7 +27,8 @@ from genemoment.inputs.table import find_column
 # The last rows of htseq-count, the first of STAR, and a spreadsheet's own.
 _SUMMARY = re.compile(
     r"__\w+|no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique|"
-    r"N_(unmapped|multimapping|noFeature|ambiguous)|(Grand )?(Total|TOTAL|total):?"
+    r"N_(unmapped|multimapping|noFeature|ambiguous)|"
+    r"((Grand )?(Total|TOTAL|total)|Average|Mean|Sum):?"
 )
 _RULES = {
     "sum": "were summed",

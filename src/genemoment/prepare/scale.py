@@ -11,10 +11,12 @@ from genemoment.prepare.counts import expressed, log_cpm, tmm_factors
 
 _SAMPLED_VALUES = 2_000_000
 _HIGHEST_LOG = 30.0
+_FAR_FROM_ZERO = 10.0
+_FEWEST_GENES_FOR_A_TREND = 20
 _FINDINGS = {
     "counts": "counts",
     "linear": "on a linear scale, as TPM and intensities are",
-    "log": "on a log scale, and are used as they are",
+    "log": "logarithms, scores or proportions, and are used as they are",
 }
 
 
@@ -23,38 +25,96 @@ def choose_scale(source: Source, values: Floats, setting: str) -> str:
     seen = sample[~np.isnan(sample)]
     if not seen.size:
         raise source.error("all its values are missing.")
-    scale = _recognise(source, sample, seen) if setting == "auto" else setting
+    scale = setting
+    if setting == "auto":
+        scale = _recognise(sample, seen)
+        if doubt := _odd_value(seen, scale) or _other_scale(sample, seen, scale):
+            source.warn(doubt)
     how = f"by {hint('scale')}" if setting == scale else f"{hint('scale')} overrides this"
     source.note(f"the values ({seen.min():.4g} to {seen.max():.6g}) are {_FINDINGS[scale]}; {how}.")
     return scale
 
 
-def _recognise(source: Source, sample: Floats, seen: Floats) -> str:
-    low, middle, high, top = np.quantile(seen, [0.01, 0.5, 0.99, 0.999])
+def _recognise(sample: Floats, seen: Floats) -> str:
     lowest, whole = seen.min(), seen == np.rint(seen)
     if lowest >= 0 and whole.all() and seen.max() > _HIGHEST_LOG:
         floored = lowest > 1 and np.mean(seen == lowest) > 0.02  # intensities cut off below
         return "linear" if floored else "counts"
-    skewed = top > _HIGHEST_LOG and top - middle > 3 * (middle - np.quantile(seen, 0.001))
-    centred = np.mean(seen < 0) > 0.4
-    if (skewed and not centred) or (lowest >= 0 and high > max(100, 10 * low)):
-        # Estimated counts stay whole wherever no read is shared between genes.
-        estimated = lowest >= 0 and np.mean(whole[(seen > 0) & (seen < 1000)].tolist() or 0) > 0.25
-        totals = np.nansum(sample, axis=1)
-        return "counts" if estimated and not np.allclose(totals, 1e6, rtol=0.01) else "linear"
-    if (lowest < 0 and lowest in MISSING_CODES) or np.abs(seen).max() > max(
-        _HIGHEST_LOG, 20 * (high - low)
-    ) + abs(middle):
+    low, high, top = np.quantile(seen, [0.01, 0.99, 0.999])
+    skewed = top > _HIGHEST_LOG and _has_long_tail(seen) and not _is_centred(seen)
+    wide = lowest >= 0 and high > max(100, 10 * low)
+    if _has_strays(seen) or not (skewed or wide):
+        return "log"
+    # Estimated counts stay whole wherever no read is shared between genes.
+    estimated = lowest >= 0 and np.mean(whole[(seen > 0) & (seen < 1000)].tolist() or 0) > 0.25
+    totals = np.nansum(sample, axis=1)
+    return "counts" if estimated and not np.allclose(totals, 1e6, rtol=0.01) else "linear"
+
+
+def _has_long_tail(seen: Floats) -> bool:
+    bottom, middle, top = np.quantile(seen, [0.001, 0.5, 0.999])
+    return bool(top - middle > 3 * (middle - bottom))
+
+
+def _is_centred(seen: Floats) -> bool:
+    """Z-scores against reference samples have fewer negatives, but their bulk stays near 0."""
+    negative = np.mean(seen < 0)
+    return bool(negative > 0.4 or (negative > 0.1 and np.quantile(seen, 0.75) < 5))
+
+
+def _has_strays(seen: Floats) -> bool:
+    """A few values past a gap, such as ages or 9999 among logarithms. A tail has no gap."""
+    above, near = (np.count_nonzero(seen > share * _HIGHEST_LOG) for share in (1, 0.7))
+    return bool(near - above < 0.05 * above and above < 0.02 * seen.size)
+
+
+def _odd_value(seen: Floats, scale: str) -> str | None:
+    if scale == "log":
+        low, middle, high = np.quantile(seen, [0.01, 0.5, 0.99])
         extreme = seen[np.abs(seen).argmax()]
-        source.warn(
-            f"the value {extreme:g} is far from the rest. Is it a code for a missing value?"
+        far = abs(extreme) > max(_HIGHEST_LOG, 20 * (high - low)) + abs(middle)
+        if far or extreme in MISSING_CODES or _has_strays(seen):
+            return (
+                f"the value {extreme:g} is far from the rest. Is it a code for a missing value, "
+                "or in a row that is not a gene?"
+            )
+    nearest = seen.min(where=seen > 0, initial=np.inf)
+    if seen.min() == 0 and (_FAR_FROM_ZERO if scale == "log" else 1000) < nearest < np.inf:
+        return f"it has zeros, and then no value below {nearest:g}. If 0 means missing, write NA."
+    return None
+
+
+def _other_scale(sample: Floats, seen: Floats, scale: str) -> str | None:
+    if scale == "counts" and seen.min() > _FAR_FROM_ZERO:
+        return (
+            f"the values were taken as counts, though none is below {seen.min():g}. If they are "
+            f"rounded intensities, set {hint('scale')} to linear."
         )
-    elif lowest >= 0 and (whole.all() or middle > _HIGHEST_LOG):
-        source.warn(
+    if scale == "log" and _is_unlike_logs(sample, seen):
+        return (
             "the values are used as they are, though they are unusual for a log scale. If they "
             f"are counts or linear, set {hint('scale')}."
         )
-    return "log"
+    return None
+
+
+def _is_unlike_logs(sample: Floats, seen: Floats) -> bool:
+    if seen.min() < 0:  # z-scores, or linear values after a batch correction
+        return bool(np.quantile(seen, 0.999) > _HIGHEST_LOG and _has_long_tail(seen))
+    if (seen == np.rint(seen)).all() or np.median(seen) > _HIGHEST_LOG:
+        return True
+    return _has_long_tail(seen) and _spread_grows_with_level(sample)
+
+
+def _spread_grows_with_level(sample: Floats) -> bool:
+    """On a linear scale it grows in proportion. Low genes do that under log2(value + 1) too."""
+    varying = sample[:, np.fmax.reduce(sample, axis=0) > np.fmin.reduce(sample, axis=0)]
+    if varying.shape[1] < _FEWEST_GENES_FOR_A_TREND:
+        return False
+    level, spread = np.nanmean(varying, axis=0), np.nanstd(varying, axis=0)
+    *_, upper, top = np.array_split(level.argsort(), 10)
+    rise, growth = (np.median(of[top]) / np.median(of[upper]) for of in (level, spread))
+    return bool(rise > 1.5 and growth > rise**0.6)
 
 
 def linear_to_log(source: Source, values: Floats) -> str:

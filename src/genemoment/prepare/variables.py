@@ -150,7 +150,8 @@ def check_design(
         if rows.sum() < 1 + rank + MIN_DIMENSION:
             beside = f" beside {counted(rank, 'covariate column')}" if rank else ""
             count = counted(int(rows.sum()), "usable sample")
-            raise InputError(f"There are {count}{where}, too few for a test{beside}.")
+            verb = "is" if rows.sum() == 1 else "are"
+            raise InputError(f"There {verb} {count}{where}, too few for a test{beside}.")
         if np.ptp(outcome[rows]) <= 1e-12 * np.abs(outcome[rows]).max():
             raise InputError(f"All samples{where} have {outcome[rows][0]:g} as {target}.")
         _refuse_collinear(outcome[rows], within, target + where)

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from itertools import chain
 
+import pandas as pd
+
 from genemoment.inputs.delimited import BREAK, Row
 from genemoment.inputs.expression import gct
 from genemoment.inputs.expression.geo import read_series_matrix
@@ -10,7 +12,7 @@ from genemoment.inputs.expression.grid import frame_grid, table_grid
 from genemoment.inputs.expression.layout import lay_out
 from genemoment.inputs.expression.matrix import Matrix
 from genemoment.inputs.files import Source
-from genemoment.inputs.frames import read_parquet
+from genemoment.inputs.frames import read_parquet, unique_names
 from genemoment.inputs.record import counted, shown
 from genemoment.inputs.series import starts_series
 from genemoment.inputs.settings import hint, plain_name
@@ -29,6 +31,9 @@ def read_expression(
         from genemoment.inputs.expression.h5ad import read_h5ad
 
         matrix = read_h5ad(source, layer)
+        if orientation == "genes_in_rows" or (orientation == "auto" and _is_turned(matrix, sheet)):
+            source.note("genes are in obs, and samples in var.")
+            matrix = _turned(matrix)
     elif layer is not None:
         raise source.error(f"{hint('layer')} is {shown(layer)}, and only h5ad files have layers.")
     elif source.kind == "parquet":
@@ -41,6 +46,20 @@ def read_expression(
     n_samples, n_genes = matrix.values.shape
     source.note(f"{matrix.format}, {counted(n_genes, 'gene')} x {counted(n_samples, 'sample')}.")
     return matrix
+
+
+def _is_turned(matrix: Matrix, sheet: Sheet | None) -> bool:
+    """AnnData that was made from a table of genes in rows, without transposing it."""
+    if sheet is None or sheet.recognise(matrix.samples).strength:
+        return False
+    return 2 * sheet.recognise(matrix.genes.iloc[:, 0].tolist()).strength > len(matrix.genes)
+
+
+def _turned(matrix: Matrix) -> Matrix:
+    genes = pd.concat([pd.DataFrame({"obs_names": matrix.samples}), matrix.sheet], axis=1)
+    genes = genes.astype(object).set_axis(unique_names(genes.columns), axis=1)
+    samples, sheet = matrix.genes.iloc[:, 0].tolist(), matrix.genes.iloc[:, 1:]
+    return Matrix(matrix.format, matrix.values.T, samples, genes, sheet)
 
 
 def _read_rows(source: Source, sheet: Sheet | None, orientation: str) -> Matrix:

@@ -1,6 +1,8 @@
 """Decide which way round a grid is, and which of its columns are annotation."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +19,7 @@ from genemoment.inputs.values import is_number
 
 _CLEAR_LEAD = 4
 _MOST_ID_COLUMNS = 12
+_DEPMAP_DEFAULT = "IsDefaultEntryForModel"
 
 
 def lay_out(grid: Grid, sheet: Sheet | None, orientation: str) -> Matrix:
@@ -133,7 +136,18 @@ def _samples_in_rows(grid: Grid, id_column: int, sheet: Sheet | None) -> Matrix:
     )
     _warn_of_shared_columns(grid, genes, sheet)
     ids = pd.DataFrame({"gene": [header[column] for column in genes]}, dtype=object)
-    return Matrix("table", grid.numbers(genes), grid.text(id_column), ids)
+    return _default_profiles(grid, Matrix("table", grid.numbers(genes), grid.text(id_column), ids))
+
+
+def _default_profiles(grid: Grid, matrix: Matrix) -> Matrix:
+    """DepMap lists some models several times, and marks the profile to use."""
+    column = next((at for at in grid.labels if grid.header[at] == _DEPMAP_DEFAULT), None)
+    if column is None or len(set(matrix.samples)) == len(matrix.samples):
+        return matrix
+    kept = [cell.lower() in ("yes", "true") for cell in grid.text(column)]
+    others = [name for name, default in zip(matrix.samples, kept, strict=True) if not default]
+    grid.source.record.leave_out("profiles", f"are not marked {_DEPMAP_DEFAULT}", others)
+    return replace(matrix, values=matrix.values[kept], samples=list(compress(matrix.samples, kept)))
 
 
 def _labels_samples(name: str) -> bool:

@@ -12,6 +12,7 @@ from genemoment.inputs.table import ID_HEADING
 _ANNOTATION = re.compile(
     r"(chr(om(osome)?)?(.?name)?|seqnames?|(gene.?)?(start|end|stop)(.?position)?|strand|width|"
     r"(effective|gene|transcript|exon)?.?length|gc(.?content)?|gene.?(bio)?type|description|"
+    r"(.*[ ._])?detection.?p.?val(ue)?([ ._]*\d+)?|"
     r"(ncbi.?)?(entrez|gene)(.?gene)?(.?id)?|tax(on)?.?id|unnamed: \d+|(row.?)?(id|index)|)",
     re.IGNORECASE,
 )

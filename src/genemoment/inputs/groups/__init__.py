@@ -1,7 +1,7 @@
 """Groups of genes from annotation files of every format."""
 
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 from genemoment.errors import InputError
@@ -15,6 +15,7 @@ from genemoment.inputs.record import Record, examples, shown
 from genemoment.inputs.settings import GROUP_FORMATS, GroupSource, hint, plain_name
 from genemoment.inputs.table import read_rows
 from genemoment.inputs.text import refuse_garbled
+from genemoment.inputs.values import MISSING
 
 __all__ = ["Listed", "read_collection", "read_group_file"]
 
@@ -56,7 +57,7 @@ def _read(source: Source, form: str, settings: GroupSource, known: KnownGenes) -
         case "gmx":
             return lists.read_gmx(source, known)
         case "grp":
-            return lists.read_grp(source)
+            return lists.read_grp(source, known)
         case "reactome":
             return long_table.read_reactome(source, settings.species, known)
         case "gaf":
@@ -88,17 +89,35 @@ def _format_of_rows(rows: list[list[str]], known: KnownGenes) -> str:
         return "gaf"
     if len(last) == 9 and last[3].isdigit() and last[4].isdigit() and last[6] in "+-.?":
         return "gff3" if "=" in last[8] else "gtf"
-    for at in (1, 3):
-        if len(last) > at + 3 and long_table.REACTOME_ID.fullmatch(last[at]):
-            return "reactome" if last[at + 1].startswith("http") else "gmt"
+    if any(len(last) > at + 3 and long_table.starts_pathway(last[at:]) for at in (1, 3)):
+        return "reactome"
+    if len(last) > 4 and long_table.REACTOME_ID.fullmatch(last[1]):
+        return "gmt"
+    if len(last) > 2 and last[0].startswith("chr") and last[1].isdigit() and last[2].isdigit():
+        return "bed"
     if all(len(cells) == 1 for cells in rows):
         return "table" if rows and all(len(cells[0].split()) == 2 for cells in rows) else "grp"
+    if _has_a_group_in_each_column(rows, known):
+        return "gmx"
     ragged = len({len(cells) for cells in rows}) > 3
     # In a long table, one row names one gene, if under several ids. In GMT it names many.
     index = known.indexes[known.best({cell for cells in rows for cell in cells[2:]})[0]]
     several = sum(index.count(set(cells[2:])) > 2 for cells in rows)
     headed = index.count(rows[0]) == 0 and index.count(cells[0] for cells in rows[1:]) > 1
     return "gmt" if (ragged or 2 * several > len(rows)) and not headed else "table"
+
+
+def _has_a_group_in_each_column(rows: list[list[str]], known: KnownGenes) -> bool:
+    """Names over lists of genes. In a long table, the names of groups come again and again."""
+    if len(rows) < 4 or any(name in known or long_table.names_a_role(name) for name in rows[0]):
+        return False
+    columns = [
+        [cell for cell in cells if cell not in MISSING]
+        for cells in zip_longest(*rows[1:], fillvalue="")
+    ]
+    return len(columns) == len(rows[0]) and all(
+        len(set(genes)) > 0.9 * len(genes) and known.count(genes) for genes in columns
+    )
 
 
 def _distinct(source: Source, groups: Iterable[Listed]) -> list[Listed]:

@@ -16,6 +16,7 @@ Attributes = dict[str, list[str]]
 _ID_ATTRIBUTES = ("gene_name", "gene", "Name", "gene_id", "locus_tag", "old_locus_tag", "ID")
 _GTF_PAIR = re.compile(r'([^\s;"]+)\s+(?:"([^"]*)"|([^\s;"]+))')
 _GFF3_START = re.compile(r'\s*[^\s=;"]+=')
+_POSITION = re.compile(r" *(?:[0-9]{1,15}|[1-9](?:\.[0-9]{1,3})?e\+0[3-9]) *")  # R writes 1e+05
 _NOT_GENES = ("region", "chromosome", "scaffold", "contig", "supercontig", "biological_region")
 
 
@@ -110,8 +111,8 @@ def _extend(
 
 
 def positions(source: Source, number: int, cells: list[str]) -> tuple[int, int]:
-    if len(cells) == 2 and all(re.fullmatch(r" *[0-9]{1,15} *", cell) for cell in cells):
-        start, end = map(int, cells)
+    if len(cells) == 2 and all(map(_POSITION.fullmatch, cells)):
+        start, end = (round(float(cell)) for cell in cells)
         if start <= end:
             return start, end
     raise source.error(f"{examples(cells)} is not a start and an end position.", number)

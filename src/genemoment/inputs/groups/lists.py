@@ -70,14 +70,20 @@ def read_gmx(source: Source, known: KnownGenes) -> Iterator[Listed]:
         source.note("it has no descriptions: genes start in the second row.")
         content.insert(1, [])
     for name, description, *cells in zip_longest(*content, fillvalue=""):
-        genes = [gene for gene in cells if gene]
+        genes = [gene for gene in cells if gene not in ("", "NA")]  # R pads columns with NA
         if genes and not name:
             raise source.error(f"the column of {examples(genes)} has no name.", rows[0].number)
         if name:
             yield Listed(name, genes, description)
 
 
-def read_grp(source: Source) -> list[Listed]:
-    rows = read_rows(source, ragged=True)[1]
-    genes = [cell for row in rows if not row.is_comment for cell in row.cells if cell]
+def read_grp(source: Source, known: KnownGenes) -> list[Listed]:
+    rows = list(read_rows(source, ragged=True)[1])
+    remarks = [row.is_comment or row.text.startswith(">") for row in rows]
+    # MSigDB starts with the set's name, over a remark that describes it.
+    if remarks[:2] == [False, True] and rows[0].cells[0] not in known:
+        source.note(f"skipped the title {shown(rows[0].cells[0])}.")
+        remarks[0] = True
+    listed = (row for row, remark in zip(rows, remarks, strict=True) if not remark)
+    genes = [cell for row in listed for cell in row.cells if cell]
     return [Listed(plain_name(source.path).stem, genes)] if genes else []

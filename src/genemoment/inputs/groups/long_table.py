@@ -12,7 +12,7 @@ from genemoment.inputs.genes import KnownGenes, are_row_numbers
 from genemoment.inputs.groups.collection import Listed
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.settings import GroupSource, hint
-from genemoment.inputs.table import find_column, read_rows, read_table
+from genemoment.inputs.table import ID_HEADING, find_column, read_rows, read_table
 from genemoment.inputs.values import MISSING, is_number
 
 REACTOME_ID = re.compile(r"R-[A-Z]{3}-\d+(\.\d+)?")
@@ -23,6 +23,16 @@ _GROUP_HEADING = re.compile(
 )
 _GENE_HEADING = re.compile(r"gene|target|symbol|member|entrez|ensembl|probe|locus", re.IGNORECASE)
 _IN_A_LIST = re.compile(r"\s*[,;|/\s]\s*")
+_TERM_LIST = re.compile(r"GO:\d+(?:[,;| ]+GO:\d+)+")
+_YES, _NO = {"1", "true", "yes"}, {"0", "false", "no", "", "na"}
+
+
+def names_a_role(heading: str) -> bool:
+    return bool(_GROUP_HEADING.fullmatch(heading) or ID_HEADING.fullmatch(heading))
+
+
+def starts_pathway(cells: Sequence[str]) -> bool:
+    return bool(REACTOME_ID.fullmatch(cells[0])) and cells[1].startswith("http")
 
 
 def read_long_table(source: Source, settings: GroupSource, known: KnownGenes) -> list[Listed]:
@@ -32,21 +42,44 @@ def read_long_table(source: Source, settings: GroupSource, known: KnownGenes) ->
             find_column(source, list(cells), name, setting)
     names = [name for name in cells if not are_row_numbers(cells[name].tolist())]
     members = settings.member_column or _member_column(source, cells, names, settings, known)
-    by = settings.group_by or _group_column(
-        source, cells, [n for n in names if n != members], members
-    )
+    others = [name for name in names if name != members]
+    if not settings.group_by and len(others) > 1 and all(_holds_flags(cells[n]) for n in others):
+        source.note(f"each column marks the genes of {shown(members)} that are in one group.")
+        return [Listed(n, cells[members][cells[n].str.lower().isin(_YES)]) for n in others]
+    by = settings.group_by or _group_column(source, cells, others, members)
     source.note(f"groups are in the column {shown(by)}, and genes in {shown(members)}.")
+    return _gathered(source, _without_negated(source, cells, members), by, members, known)
+
+
+def _gathered(
+    source: Source, cells: pd.DataFrame, by: str, members: str, known: KnownGenes
+) -> list[Listed]:
     lists = _holds_lists(cells[members], known)
     groups: dict[str, list[str]] = defaultdict(list)
     empty = cells[members] == ""
     source.record.leave_out("rows", f"name no gene in {shown(members)}", cells[by][empty].tolist())
-    for name, cell in zip(cells[by][~empty], cells[members][~empty], strict=True):
-        groups[name] += _IN_A_LIST.split(cell) if lists else [cell]
+    for label, cell in zip(cells[by][~empty], cells[members][~empty], strict=True):
+        for name in re.split("[,;| ]+", label) if _TERM_LIST.fullmatch(label) else [label]:
+            groups[name] += _IN_A_LIST.split(cell) if lists else [cell]
     unnamed = [gene for blank in ("", "NA") for gene in groups.pop(blank, ())]
     source.record.leave_out("genes", f"have no group in the column {shown(by)}", unnamed)
     return [
         Listed(name, [g for g in genes if g not in ("", "NA")]) for name, genes in groups.items()
     ]
+
+
+def _holds_flags(cells: pd.Series) -> bool:
+    return {cell.lower() for cell in set(cells)} <= _YES | _NO
+
+
+def _without_negated(source: Source, cells: pd.DataFrame, members: str) -> pd.DataFrame:
+    """NCBI's gene2go and QuickGO's tables keep the qualifier of a GAF file."""
+    for name in cells:
+        if name.lower() == "qualifier":
+            negated = cells[name].str.match(r"NOT(?![A-Za-z])")
+            source.record.leave_out("rows", "have the qualifier NOT", cells[members][negated])
+            return cells[~negated]
+    return cells
 
 
 def _is_data(first: list[str], rest: pd.DataFrame, known: KnownGenes) -> bool:
