@@ -17,7 +17,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=2.2,<3
   - pyarrow>=17
-  - python-calamine>=0.3
+  - python-calamine>=0.4
   - pyyaml>=6
   - scikit-learn>=1.5
   - scipy>=1.14
