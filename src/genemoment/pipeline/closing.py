@@ -28,8 +28,10 @@ def _cautions(summary: AnalysisSummary) -> Iterator[str]:
     if facts.get("transform"):
         yield f"The values were read as {facts['scale']}, and were {facts['transform']}."
     left_out: Counter[str] = Counter()
-    for entry in summary.recorded("left_out"):
-        left_out[entry["what"]] += entry["count"]
+    for part, record in summary.records.items():
+        origin = " in the annotation files" if part == "groups" else ""
+        for entry in record["left_out"]:
+            left_out[entry["what"] + origin] += entry["count"]
     if left_out:
         counts = ", ".join(f"{what} ({count:,})" for what, count in left_out.items())
         yield f"Left out: {counts}. The report says why."
