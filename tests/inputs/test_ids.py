@@ -42,7 +42,8 @@ def test_gene_spellings():
     index = GeneIndex(["ENSG00000141510.16", "Tp53", "dl", "Dl", "HLA.A", "7157.0", "A /// B", "B"])
     found = {"ENSG00000141510": 0, "ENSG00000141510.2": 0, "TP53": 1, "dl": 2, "Dl": 3, "DL": None}
     found |= {"HLA-A": 4, 7157: 5, "A": 6, "B": 7, "Tp53.1": None, "": None}
-    assert {name: index.find(name) for name in found} == found
+    matches = {name: index.rows(str(name)) for name in found}
+    assert {name: rows[0] if len(rows) == 1 else None for name, rows in matches.items()} == found
 
 
 def test_dates_are_told_from_symbols():

@@ -10,7 +10,7 @@ from genemoment.errors import InputError
 from genemoment.inputs.settings import CohortSettings
 from genemoment.prepare.cleaning import clean_array
 from genemoment.prepare.cohort import prepare_cohort
-from genemoment.prepare.store import load_cohort, map_expression, save_cohort
+from genemoment.prepare.store import load_cohort, save_cohort
 
 MATRIX = "gene,s1,s2,s3\nA,1.5,2,3\nB,6,5,4\n"
 TWO_IDS = "id,Length,symbol,s1,s2\nE1,7,A,1.5,2\nE2,8,B,4,3\nE3,9,,5,7\n"
@@ -136,7 +136,7 @@ def test_the_stored_cohort(cohort_of, tmp_path):
     loaded = load_cohort(path)
     pd.testing.assert_frame_equal(loaded.samples, cohort.samples)
     assert (values(loaded), loaded.record) == (values(cohort), cohort.record)
-    assert isinstance(map_expression(path).base, np.memmap)
+    assert isinstance(load_cohort(path).expression.base, np.memmap)
     np.testing.assert_array_equal(anndata.read_h5ad(path).X, cohort.expression)
     with h5py.File(path, "r+") as file:
         file["uns/genemoment"][()] = json.dumps({"format_version": 99})

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from genemoment.errors import InputError
+from genemoment.inputs.record import counted
 from genemoment.report.store import AnalysisSummary
-from genemoment.report.wording import counted
 
 _TCGA_PATIENT = re.compile(r"tcga-\w{2}-\w{4}")
 

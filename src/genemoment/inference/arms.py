@@ -30,9 +30,9 @@ class Arm:
     def dimension(self) -> int:
         return len(self.members) - self.nuisance.shape[1]
 
-    @cached_property
+    @property
     def gene_lengths(self) -> Floats:
-        return lengths(self.genes)
+        return self.block.lengths
 
     @cached_property
     def kernel(self) -> Floats:

@@ -56,11 +56,6 @@ class GeneIndex:
         self._exact = _positions(enumerate(self.names))
         self._bare = _positions(enumerate(map(bare_id, self.names)))
 
-    def find(self, name: object) -> int | None:
-        """The position of the one gene with this id."""
-        rows = self.rows(str(name))
-        return rows[0] if len(rows) == 1 else None
-
     def rows(self, name: str) -> list[int]:
         return self.rows_as_spelt(name) or self._loosely(name)
 

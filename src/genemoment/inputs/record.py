@@ -20,8 +20,8 @@ def examples(values: Iterable[object], most: int = 4) -> str:
     return ", ".join(first[:most]) + (" and more" if len(first) > most else "") or "none"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 @dataclass

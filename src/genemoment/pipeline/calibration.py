@@ -12,9 +12,8 @@ from genemoment.pipeline.batch import Batch, batch_designs, damaged, design_test
 from genemoment.pipeline.costs import balanced_shards
 from genemoment.pipeline.shard import or_status
 from genemoment.prepare.store import Cohort
+from genemoment.report.store import GROUP_KEY
 from genemoment.study.calibration import calibrate_group
-
-_KEY = ["analysis", "collection", "group"]
 
 logger = logging.getLogger(__name__)
 
@@ -36,7 +35,8 @@ def calibrate_shard(
                 named = table.assign(collection=group.collection, group=group.name)
                 frames += [named.assign(analysis=key) for key in design]
             logger.info("%d of %d groups done", done, len(numbers))
-    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=_KEY)
+        del tester  # Its copy of the matrix goes before the next is made.
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=GROUP_KEY)
 
 
 def gather_draws(shards: Iterable[str], keys: Mapping[str, str]) -> pd.DataFrame:
@@ -44,9 +44,9 @@ def gather_draws(shards: Iterable[str], keys: Mapping[str, str]) -> pd.DataFrame
     frames = [frame for frame in map(_read, shards) if len(frame)]
     if not frames:
         raise InputError("No group can be tested, so there is nothing to calibrate.")
-    draws = pd.concat(frames, ignore_index=True).sort_values(_KEY, kind="stable")
+    draws = pd.concat(frames, ignore_index=True).sort_values(GROUP_KEY, kind="stable")
     named = [draws[draws["analysis"] == key].assign(analysis=name) for name, key in keys.items()]
-    columns = [*_KEY, *draws.columns.drop(_KEY)]
+    columns = [*GROUP_KEY, *draws.columns.drop(GROUP_KEY)]
     return pd.concat(named, ignore_index=True)[columns]
 
 

@@ -71,12 +71,6 @@ def load_cohort(path: Path | str) -> Cohort:
         return Cohort(_mapped(path, file["X"]), samples, genes, about["sheet_name"], record)
 
 
-def map_expression(path: Path | str) -> Floats:
-    """The samples x genes matrix of a saved cohort, read-only and shared between processes."""
-    with _opened(path) as (file, _):
-        return _mapped(path, file["X"])
-
-
 @contextmanager
 def _opened(path: Path | str) -> Iterator[tuple[h5py.File, dict[str, Any]]]:
     try:

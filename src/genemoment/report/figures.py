@@ -55,7 +55,6 @@ def evidence_plot(analysis: AnalysisResults) -> Figure:
     for rows, style in [(neither, _NEITHER), (analysis.associated, _SHARED), (analysis.hits, _OWN)]:
         if len(rows):
             scatter(axes, minus_log(rows["p_marginal"]), minus_log(rows["p_value"]), **style)
-    # Room for at least p = 0.001, so that the noise of a run without hits does not look large.
     drawing.fit_log_p_axis(axes, "x", minus_log(analysis.tested["p_marginal"]))
     drawing.fit_log_p_axis(axes, "y", minus_log(analysis.tested["p_value"]))
     leaders = [finding.groups[0].Index for finding in analysis.findings]

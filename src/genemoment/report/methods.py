@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from genemoment.inputs.record import counted
 from genemoment.report.findings import DRIVER_LEVEL
 from genemoment.report.results import AnalysisResults
 from genemoment.report.store import AnalysisSummary
-from genemoment.report.wording import counted, error_rate, listed, samples_used
+from genemoment.report.wording import error_rate, listed, samples_used
 
 _CORRECTIONS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 _SOURCE = (

@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 
 from genemoment import __version__
 from genemoment.inference.cautions import EXPLANATIONS
+from genemoment.inputs.record import counted
 from genemoment.report import figures, heatmap, omissions, payload, wording
 from genemoment.report.calibration import Calibration, calibration_plot, power_plot
 from genemoment.report.columns import MEANINGS
@@ -112,7 +113,7 @@ def _environment() -> jinja2.Environment:
         static=_static,
     )
     environment.filters.update(
-        counted=wording.counted,
+        counted=counted,
         listed=wording.listed,
         probability=wording.probability,
         thousands="{:,}".format,

@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from genemoment.inputs.record import counted
 from genemoment.report.results import AnalysisResults, Results
 from genemoment.report.store import AnalysisSummary
-
-
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def listed(names: Sequence[str]) -> str:

@@ -13,7 +13,6 @@ N_SAMPLES = 200
 N_GENES = 500
 CORRELATION = 0.4
 SECOND_ARM_VARIANCE = 2.0
-TESTS = ("one-sample", "two-sample")
 DESIGNS = ("toeplitz", "identity", "equal")
 ERROR_VARIANCES = {"normal": 1.0, "t3": 3.0}
 ERRORS = tuple(ERROR_VARIANCES)

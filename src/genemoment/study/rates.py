@@ -5,9 +5,9 @@ import pandas as pd
 
 from genemoment.arrays import Floats
 from genemoment.study.designs import N_GENES
+from genemoment.study.trust import LEVELS
 
-LEVEL = 0.05
-LEVELS = (LEVEL, 0.005, 0.0005)
+LEVEL = LEVELS[0]
 RUN = ["test", "group_size", "method"]
 CURVE = [*RUN, "design", "errors"]
 SCENARIO = [*CURVE, "sparsity"]

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import pandas as pd
 
 from genemoment.study.designs import DESIGNS, ERRORS
-from genemoment.study.rates import LEVEL, LEVELS, RUN
+from genemoment.study.rates import LEVEL, RUN
+from genemoment.study.trust import LEVELS
 
 METHOD_ORDER = ("published", "adjusted", "MDL", "WDL", "WDL-estimated")
 _ORDER = {name: i for names in (DESIGNS, ERRORS, METHOD_ORDER) for i, name in enumerate(names)}
