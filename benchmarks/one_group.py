@@ -16,15 +16,15 @@ from sklearn.linear_model import Lasso
 from threadpoolctl import threadpool_limits
 
 from genemoment.inference import adjusted
-from genemoment.inference.scores import default_penalty
+from genemoment.inference.gene_scores import default_penalty
 from genemoment.inference.split import SplitArm
 from genemoment.inference.tester import GroupTester
-from genemoment.solver import Block, Design, lasso, simplex, tableau
+from genemoment.solver import Block, Predictors, lasso, simplex, tableau
 
 N, P, SIZE, GROUPS, LASSO_FITS = 500, 20_000, 100, 3, 5
 PARTS = {
     "products with all the genes": [(Block, "estimate"), (Block, "reaching"), (Block, "exact")],
-    "gathering working sets": [(Design, "columns"), (Design, "rounded")],
+    "gathering working sets": [(Predictors, "columns"), (Predictors, "rounded")],
     "building and solving tableaus": [
         (tableau.Tableau, name) for name in ("__init__", "widen", "solution", "probes")
     ],

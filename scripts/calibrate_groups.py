@@ -1,7 +1,7 @@
 """Test simulated outcomes against the sampled groups of one shard."""
 
 from genemoment.pipeline.batch import Batch
-from genemoment.pipeline.calibration import calibrate_shard
+from genemoment.pipeline.calibrating import calibrate_shard
 from genemoment.pipeline.job import job
 from genemoment.prepare.store import load_cohort
 from genemoment.storage import atomic

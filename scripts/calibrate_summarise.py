@@ -1,10 +1,10 @@
 """Turn the simulated p-values into rates, a QQ plot and a verdict."""
 
-from genemoment.pipeline.calibration import gather_draws
+from genemoment.pipeline.calibrating import gather_draws
 from genemoment.pipeline.job import job, set_stamp
 from genemoment.report.calibration import write_calibration_figure
 from genemoment.results.folder import write_table
-from genemoment.results.record import with_own_versions, write_record
+from genemoment.results.run_file import with_own_versions, write_record
 from genemoment.storage import atomic
 from genemoment.study.trust import summarise, verdict
 

@@ -1,7 +1,7 @@
 """Refuse replicates that share samples."""
 
 from genemoment.pipeline.job import job
-from genemoment.pipeline.replicates import check_replicates
+from genemoment.pipeline.replicate_check import check_replicates
 from genemoment.prepare.store import load_cohort
 
 with job(snakemake.log[0]):

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from genemoment.pipeline.batch import Batch, read_work
 from genemoment.pipeline.finished import FinishedTests
-from genemoment.pipeline.folder import drop_other_work
+from genemoment.pipeline.gathering import gather, write_tables
 from genemoment.pipeline.job import job, set_stamp
-from genemoment.pipeline.scores import with_scores
-from genemoment.pipeline.tables import gather, write_tables
-from genemoment.results.record import with_own_versions
+from genemoment.pipeline.output_folder import drop_other_work
+from genemoment.pipeline.score_files import with_scores
+from genemoment.results.run_file import with_own_versions
 from genemoment.storage import staged
 
 with job(snakemake.log[0]):

@@ -7,7 +7,7 @@ from genemoment.errors import GenemomentError, InputError, UntestableGroupError
 from genemoment.exports import on_demand
 
 if TYPE_CHECKING:
-    from genemoment.api.explaining import effects, enrichment
+    from genemoment.api.associations import effects, enrichment
     from genemoment.api.functions import one_sample_test, scan, two_sample_test
     from genemoment.inference.result import GroupResult
     from genemoment.solver import MdsFit, mds
@@ -28,7 +28,7 @@ __all__ = [
 ]
 
 _FUNCTIONS = dict.fromkeys(("one_sample_test", "scan", "two_sample_test"), "api.functions")
-_FUNCTIONS |= dict.fromkeys(("effects", "enrichment"), "api.explaining")
+_FUNCTIONS |= dict.fromkeys(("effects", "enrichment"), "api.associations")
 __getattr__ = on_demand(
     __name__, **_FUNCTIONS, MdsFit="solver", mds="solver", GroupResult="inference"
 )

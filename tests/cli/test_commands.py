@@ -9,7 +9,7 @@ from running import GROWTH, RESOURCES, the_error
 
 from genemoment.cli import main
 from genemoment.cli.arguments import parse
-from genemoment.cli.settings import input_settings
+from genemoment.cli.from_flags import input_settings
 
 FLAGS = list(map(str, GROWTH))
 

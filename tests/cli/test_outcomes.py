@@ -5,7 +5,7 @@ from running import RESOURCES
 
 from genemoment.cli import main
 from genemoment.cli.arguments import parse
-from genemoment.cli.settings import input_settings
+from genemoment.cli.from_flags import input_settings
 from genemoment.errors import InputError
 from genemoment.pipeline.config import effective_settings
 from genemoment.pipeline.steps import batch_steps

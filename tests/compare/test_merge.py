@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from folders import Group, analysis, typical_groups, write_folder
 
+from genemoment.api.merging import merge_folders
 from genemoment.compare.alignment import question_key
-from genemoment.compare.merge import merge_folders
 from genemoment.errors import InputError
 from genemoment.results.folder import Results
 
@@ -13,7 +13,7 @@ LEVELS, ARMS = {"outcome_levels": ["no", "yes"]}, {"arms": ["A", "B"]}
 @pytest.fixture
 def no_report(monkeypatch):
     """Drawing is most of a merge's time, and one test of it is enough."""
-    monkeypatch.setattr("genemoment.compare.merge.write_report", lambda folder: None)
+    monkeypatch.setattr("genemoment.api.merging.write_report", lambda folder: None)
 
 
 def cohort(folder, samples=None, **settings):

@@ -5,9 +5,9 @@ from scipy import stats
 from statsmodels.stats.meta_analysis import combine_effects
 
 from genemoment.compare.pooling import combine_directed
-from genemoment.report.replication import replications
-from genemoment.report.stories import answers
 from genemoment.results.folder import Results
+from genemoment.wording.replication import replications
+from genemoment.wording.stories import answers
 
 POOLED = ["effect_pooled", "effect_pooled_low", "effect_pooled_high"]
 

@@ -4,8 +4,8 @@ import pytest
 from folders import Group, analysis, write_folder
 from scipy import stats
 
+from genemoment.compare.across import replicates_table
 from genemoment.compare.replicates import Replicates
-from genemoment.compare.tables import replicates_table
 from genemoment.errors import InputError
 from genemoment.inference.tester import GroupTester
 from genemoment.results.folder import AnalysisResults, Results

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from genemoment.errors import InputError
-from genemoment.pipeline.folder import refuse_overwriting
+from genemoment.pipeline.output_folder import refuse_overwriting
 
 
 def test_a_users_own_scores_beside_older_results_are_not_replaced(tmp_path):

@@ -14,7 +14,7 @@ from genemoment.pipeline import costs, digests
 from genemoment.pipeline.config import effective_settings
 from genemoment.pipeline.plan import Plan
 from genemoment.pipeline.replacing import replaced_lines
-from genemoment.results.record import numerical_versions, with_own_versions, write_record
+from genemoment.results.run_file import numerical_versions, with_own_versions, write_record
 
 
 @pytest.fixture

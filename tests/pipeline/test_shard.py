@@ -9,9 +9,9 @@ from genemoment.inference.tester import GroupTester
 from genemoment.inputs.settings import CohortSettings
 from genemoment.pipeline import batch as batches
 from genemoment.pipeline.batch import Batch
-from genemoment.pipeline.calibration import calibrate_shard, gather_draws
+from genemoment.pipeline.calibrating import calibrate_shard, gather_draws
 from genemoment.pipeline.finished import FinishedTests
-from genemoment.pipeline.tables import gather
+from genemoment.pipeline.gathering import gather
 from genemoment.prepare.cohort import prepare_cohort
 
 SETS = {

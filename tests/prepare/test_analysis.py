@@ -5,7 +5,7 @@ import pytest
 from genemoment.errors import InputError
 from genemoment.prepare.analysis import prepare_analysis
 from genemoment.prepare.question import AnalysisSettings
-from genemoment.prepare.variables import Column
+from genemoment.prepare.sheet_column import SheetColumn
 
 N = 36
 IDS = [f"s{number}" for number in range(N)]
@@ -120,8 +120,10 @@ def test_faulty_null_coefficients(analyse, tmp_path, text, message):
 
 
 def test_typed_values():
-    values, levels = Column(pd.array([True, None, False]), "y").two_levels((), "outcome_levels")
+    values, levels = SheetColumn(pd.array([True, None, False]), "y").two_levels(
+        (), "outcome_levels"
+    )
     np.testing.assert_array_equal(values, [1, np.nan, 0])
     assert levels == ("False", "True")
-    assert Column(["+", "-"], "er").levels() == ["+", "-"]
-    assert Column([1 / 3], "x").as_numbers() == 1 / 3
+    assert SheetColumn(["+", "-"], "er").levels() == ["+", "-"]
+    assert SheetColumn([1 / 3], "x").as_numbers() == 1 / 3

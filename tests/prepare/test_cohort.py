@@ -8,8 +8,8 @@ import pytest
 
 from genemoment.errors import InputError
 from genemoment.inputs.settings import CohortSettings
-from genemoment.prepare.cleaning import clean_array
 from genemoment.prepare.cohort import prepare_cohort
+from genemoment.prepare.cohort.cleaning import clean_array
 from genemoment.prepare.store import load_cohort, save_cohort
 
 MATRIX = "gene,s1,s2,s3\nA,1.5,2,3\nB,6,5,4\n"

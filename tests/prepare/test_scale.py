@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from genemoment.errors import InputError
-from genemoment.prepare.counts import log_cpm, tmm_factors
-from genemoment.prepare.levels import uneven_levels
+from genemoment.prepare.cohort.counts import log_cpm, tmm_factors
+from genemoment.prepare.cohort.depth import uneven_levels
 
 RNG = np.random.default_rng(0)
 SHAPE = (400, 12)

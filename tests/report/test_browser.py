@@ -14,8 +14,8 @@ from genemoment.report.drawing.canvas import Figure, text_width
 from genemoment.report.drawing.gallery import Gallery
 from genemoment.report.drawing.svg import as_svg
 from genemoment.report.page import render_page
-from genemoment.report.stories import answers
 from genemoment.results.folder import Results
+from genemoment.wording.stories import answers
 
 SHOWN = ".panel:not([hidden])"
 

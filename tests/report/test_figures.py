@@ -20,10 +20,10 @@ from genemoment.report.drawing.svg import as_svg
 from genemoment.report.figures import comparison, diagnostics, forest, survival
 from genemoment.report.figures.leading import leading_heat_map
 from genemoment.report.figures.outcome import box_statistics, outcome_plot
-from genemoment.report.stories import answers
 from genemoment.results.folder import Results, write_table
 from genemoment.study.scenarios import cells
 from genemoment.study.trust import summarise
+from genemoment.wording.stories import answers
 
 LONG = "A very long name, " * 8
 DESIGNS = {

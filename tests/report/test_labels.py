@@ -1,6 +1,6 @@
 import pytest
 
-from genemoment.report.labels import label, labels
+from genemoment.wording.group_labels import label, labels
 
 
 @pytest.mark.parametrize(

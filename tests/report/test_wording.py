@@ -2,12 +2,12 @@ import pytest
 from folders import Group, analysis, typical_groups, write_folder
 
 from genemoment.pipeline.closing import closing_lines
-from genemoment.report import omissions
-from genemoment.report.effects import Effect, Scale
-from genemoment.report.methods import methods_paragraph
-from genemoment.report.stories import answers
 from genemoment.report.terminal import headlines
 from genemoment.results.folder import Results
+from genemoment.wording import omissions
+from genemoment.wording.intervals import Effect, EffectScale
+from genemoment.wording.methods import methods_paragraph
+from genemoment.wording.stories import answers
 
 WITHIN = {"subject": "patient", "subject_use": "within", "subjects": [n // 2 for n in range(40)]}
 
@@ -103,7 +103,7 @@ def test_many_analyses_get_a_line_each(tmp_path):
     ],
 )
 def test_intervals_have_the_digits_that_they_need(is_ratio, effect, text):
-    assert Scale("", is_ratio).interval(Effect(*effect)).replace("\N{EN DASH}", "-") == text
+    assert EffectScale("", is_ratio).interval(Effect(*effect)).replace("\N{EN DASH}", "-") == text
 
 
 def test_a_replicated_group_with_opposite_signs_is_pointed_out(tmp_path):

@@ -5,9 +5,9 @@ import pytest
 from folders import AWKWARD, Group, analysis, typical_groups, write_folder
 
 from genemoment.report import workbook
-from genemoment.report.stories import answers
 from genemoment.results.columns import MEANINGS
 from genemoment.results.folder import Results
+from genemoment.wording.stories import answers
 
 
 def written(folder, groups):

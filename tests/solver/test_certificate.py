@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from genemoment.solver import Block, Design
+from genemoment.solver import Block, Predictors
 from genemoment.solver.certificate import check_all_genes, check_nearest, is_optimal
 from genemoment.solver.lasso import guess_bases
 from genemoment.solver.tableau import Tableau
@@ -11,7 +11,7 @@ TARGET = np.random.default_rng(1).standard_normal(25) / 3
 
 
 def design_of(genes):
-    return Design([Block(genes)], [np.ones(len(genes))])
+    return Predictors([Block(genes)], [np.ones(len(genes))])
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from scipy.linalg import block_diag
 from threadpoolctl import threadpool_limits
 
-from genemoment.solver import Block, Design, fit_each, fit_many, mds, selector
+from genemoment.solver import Block, Predictors, fit_each, fit_many, mds, selector
 from genemoment.solver.reference import solve_reference
 
 
@@ -19,7 +19,7 @@ def two_arms(p=40):
     scales = [rng.uniform(0.5, 2, p) * (np.arange(p) > 3) for _ in genes]
     extra = rng.standard_normal((4, 48))
     parts = [(g - g @ f @ f.T).T * s for g, f, s in zip(genes, factors, scales, strict=True)]
-    design = Design([Block(g) for g in genes], scales, factors, extra)
+    design = Predictors([Block(g) for g in genes], scales, factors, extra)
     return design, np.hstack([block_diag(*parts), extra.T]), rng.standard_normal((12, 48))
 
 
@@ -36,7 +36,7 @@ def test_the_implicit_design_is_the_matrix_it_stands_for():
 def test_blocks_side_by_side_share_their_rows():
     genes = np.random.default_rng(0).standard_normal((9, 4))
     blocks, scales = [Block(genes[:3]), Block(genes[3:7])], [np.ones(3), np.ones(4)]
-    design = Design(blocks, scales, extra=genes[7:], side_by_side=True)
+    design = Predictors(blocks, scales, extra=genes[7:], side_by_side=True)
     np.testing.assert_array_equal(design.columns(np.arange(9)), genes)
     np.testing.assert_allclose(design.correlate(genes), genes @ genes.T)
 
@@ -92,8 +92,8 @@ def test_a_caller_that_stops_is_spared_the_hard_fits(monkeypatch):
 
 def test_memory_follows_the_matrix_and_not_the_square_of_the_genes():
     genes = np.random.default_rng(0).standard_normal((30_000, 50))
-    design = Design([Block(genes[4:])], [np.ones(len(genes) - 4)])
-    fit_many(Design([Block(genes[4:])], [np.ones(len(genes) - 4)]), genes[:4], 1.6)  # Compiles.
+    design = Predictors([Block(genes[4:])], [np.ones(len(genes) - 4)])
+    fit_many(Predictors([Block(genes[4:])], [np.ones(len(genes) - 4)]), genes[:4], 1.6)  # Compiles.
     tracemalloc.start()
     fits = fit_many(design, genes[:4], 1.6)
     peak = tracemalloc.get_traced_memory()[1]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from genemoment.solver import Block, Design
+from genemoment.solver import Block, Predictors
 from genemoment.solver.products import relative_error
 
 
@@ -11,7 +11,7 @@ def design_and_matrix(rng):
     genes, extra = rng.standard_normal((3001, 41)), rng.standard_normal((3, 41))
     factors, scales = np.linalg.qr(rng.standard_normal((41, 3)))[0], rng.uniform(0, 2, 3001)
     W = np.vstack([(genes - genes @ factors @ factors.T) * scales[:, None], extra]).T
-    return Design([Block(genes)], [scales], [factors], extra), W
+    return Predictors([Block(genes)], [scales], [factors], extra), W
 
 
 @pytest.mark.parametrize(("n", "p", "count"), [(1, 1, 1), (7, 15, 3), (64, 33, 5), (3001, 17, 9)])
@@ -45,7 +45,7 @@ def test_the_largest_product_is_found_among_near_ties():
     rng = np.random.default_rng(0)
     genes = rng.standard_normal(50) + 1e-5 * rng.standard_normal((200, 50))
     vectors = rng.standard_normal((10, 50))
-    found = Design([Block(genes)], [np.ones(200)]).near(vectors, np.inf)
+    found = Predictors([Block(genes)], [np.ones(200)]).near(vectors, np.inf)
     best = [positions[abs(values).argmax()] for positions, values in found]
     assert best == abs(vectors @ genes.T).argmax(axis=1).tolist()
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from sklearn.linear_model import Lasso
 
-from genemoment.study.designs import Cell, Repetition, Sample
-from genemoment.study.lasso import DebiasedLasso
-from genemoment.study.methods import debiased_moment_test, debiased_wald_test
+from genemoment.study.contenders import debiased_moment_test, debiased_wald_test
+from genemoment.study.debiased_lasso import DebiasedLasso
+from genemoment.study.designs import OutcomeLaw, Repetition, Sample
 
 
 def plain_lasso(design, target, penalty):
@@ -14,8 +14,8 @@ def plain_lasso(design, target, penalty):
 
 
 def test_debiased_lasso_agrees_with_the_textbook_formula(monkeypatch):
-    monkeypatch.setattr("genemoment.study.lasso._GAP_TOLERANCE", 1e-12)
-    monkeypatch.setattr("genemoment.study.lasso._NOISE_TOLERANCE", 1e-8)
+    monkeypatch.setattr("genemoment.study.debiased_lasso._GAP_TOLERANCE", 1e-12)
+    monkeypatch.setattr("genemoment.study.debiased_lasso._NOISE_TOLERANCE", 1e-8)
     rng = np.random.default_rng(0)
     n, p = 40, 60
     genes = rng.standard_normal((n, p)) + 0.5 * rng.standard_normal((n, 1))
@@ -37,7 +37,7 @@ def test_debiased_lasso_agrees_with_the_textbook_formula(monkeypatch):
 
 
 def test_the_scaled_lasso_does_not_interpolate_a_dense_outcome():
-    sample = Repetition(0, "one-sample", "equal", 0).sample([Cell("normal", 500)], 3)
+    sample = Repetition(0, "one-sample", "equal", 0).sample([OutcomeLaw("normal", 500)], 3)
     coefficients, noise = DebiasedLasso(sample.arms[0], 1).scaled_lasso(sample.outcomes[0][0])
     assert np.count_nonzero(coefficients) < 180
     assert noise > 0.5

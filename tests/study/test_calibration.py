@@ -4,7 +4,7 @@ import pytest
 
 from genemoment.inference.outcomes import Numeric, Survival, YesNo
 from genemoment.inference.tester import GroupTester
-from genemoment.study.calibration import calibrate_group
+from genemoment.study.draws import calibrate_group
 from genemoment.study.scenarios import Simulator, cells
 from genemoment.study.trust import summarise, verdict
 

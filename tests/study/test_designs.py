@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from genemoment.study.designs import Cell, Repetition, coefficients, expression
+from genemoment.study.designs import OutcomeLaw, Repetition, coefficients, expression
 
 
 @pytest.mark.parametrize(
@@ -18,7 +18,7 @@ def test_genes_have_the_stated_covariance(design, first_row):
 @pytest.mark.parametrize(("errors", "law"), [("normal", stats.norm()), ("t3", stats.t(3))])
 def test_outcomes_are_signal_plus_the_stated_noise(errors, law):
     samples = [
-        Repetition(0, "one-sample", "equal", number).sample([Cell(errors, 4)], 3)
+        Repetition(0, "one-sample", "equal", number).sample([OutcomeLaw(errors, 4)], 3)
         for number in range(40)
     ]
     assert (samples[0].nulls == 1.5).all()
@@ -27,7 +27,7 @@ def test_outcomes_are_signal_plus_the_stated_noise(errors, law):
 
 
 def test_the_second_arm_has_twice_the_variance_and_carries_the_effect():
-    cells = [Cell("normal", 500), Cell("normal", 500, 0.5)]
+    cells = [OutcomeLaw("normal", 500), OutcomeLaw("normal", 500, 0.5)]
     sample = Repetition(0, "two-sample", "identity", 0).sample(cells, 3)
     assert [arm.var() for arm in sample.arms] == pytest.approx([1, 2], rel=0.02)
     assert (sample.outcomes[0][0] == sample.outcomes[0][1]).all()
@@ -38,6 +38,6 @@ def test_the_second_arm_has_twice_the_variance_and_carries_the_effect():
 
 def test_a_cell_does_not_depend_on_the_other_cells():
     repetition = Repetition(0, "one-sample", "toeplitz", 7)
-    alone = repetition.sample([Cell("t3", 5)], 3)
-    among = repetition.sample([Cell("normal", 3), Cell("t3", 5)], 20)
+    alone = repetition.sample([OutcomeLaw("t3", 5)], 3)
+    among = repetition.sample([OutcomeLaw("normal", 3), OutcomeLaw("t3", 5)], 20)
     assert among.outcomes[0][1] == pytest.approx(alone.outcomes[0][0])

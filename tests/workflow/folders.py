@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from genemoment.compare.tables import write_comparison
+from genemoment.compare.across import write_comparison
 from genemoment.inference.result import GroupResult
 from genemoment.results.folder import write_results
 from genemoment.results.scores import SCORES, SampleScores, free_stem, write_scores

@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 
 from genemoment.analyse.design import Design, group_row
-from genemoment.api.cohort import design_of, warn
-from genemoment.api.matrix import Matrix, labelled
+from genemoment.api.given_matrix import GivenMatrix, labelled
+from genemoment.api.in_memory import design_of, warn
 from genemoment.errors import InputError
 from genemoment.inference.multiplicity import adjust
 from genemoment.inference.result import GroupResult
@@ -47,7 +47,7 @@ def one_sample_test(
     `null` is in the units of `X`: one number, one for each gene of the group, or a mapping by gene.
     With `method="published"` and `standardize=False`, `statistic` is the paper's T_n.
     """
-    matrix = Matrix.of(X, "X")
+    matrix = GivenMatrix.of(X, "X")
     positions = _positions(matrix, group)
     design = design_of(
         matrix,
@@ -85,8 +85,8 @@ def two_sample_test(
     A positive score means a larger coefficient in the first arm. With `method="published"` and
     `standardize=False`, rows are paired as they stand and `statistic` is the paper's S_n.
     """
-    first = Matrix.of(X_a, "X_a")
-    second = Matrix.of(X_b, "X_b").in_order_of(first)
+    first = GivenMatrix.of(X_a, "X_a")
+    second = GivenMatrix.of(X_b, "X_b").in_order_of(first)
     positions = _positions(first, group)
     sheet = pd.concat(
         [first.sheet[[]], second.sheet[[]]], ignore_index=not labelled(first.sheet.index)
@@ -149,7 +149,7 @@ def scan(
     `null` is a mapping by gene, or has a number for every gene. `correction` is bh, by or holm.
     """
     adjust([], correction)  # A wrong name is refused before the work, not after it.
-    matrix = Matrix.of(X, "X")
+    matrix = GivenMatrix.of(X, "X")
     source, by_name = matrix.group_source(groups)
     design = design_of(
         matrix,
@@ -173,7 +173,7 @@ def scan(
     return analysis_tables(rows, correction, fdr).groups
 
 
-def _positions(matrix: Matrix, group: Any) -> list[int]:
+def _positions(matrix: GivenMatrix, group: Any) -> list[int]:
     return list(dict.fromkeys(matrix.positions(matrix.members(group), "The group")))
 
 

@@ -36,7 +36,7 @@ def checked_lines(settings: Settings, arguments: argparse.Namespace) -> Iterator
         yield from _batch_lines(step, batch, batches)
         batches.append(batch)
     if settings["replicates"]:
-        from genemoment.pipeline.replicates import check_replicates
+        from genemoment.pipeline.replicate_check import check_replicates
 
         check_replicates(settings, cohorts)
     cost = _cost_lines(batches, shards, cores)

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from genemoment.cli.from_flags import example_settings, input_settings
 from genemoment.cli.launch import run_workflow
-from genemoment.cli.settings import example_settings, input_settings
 from genemoment.errors import InputError
 from genemoment.pipeline import WORKFLOW, Settings
 from genemoment.pipeline.plan import Plan
 from genemoment.pipeline.replacing import replaced_lines
-from genemoment.results.record import changed_inputs, changed_versions, read_record, versions
+from genemoment.results.run_file import changed_inputs, changed_versions, read_record, versions
 
 
 def run(arguments: argparse.Namespace) -> Iterator[str]:
@@ -65,7 +65,7 @@ def init(arguments: argparse.Namespace) -> Iterator[str]:
 
 
 def merge(arguments: argparse.Namespace) -> Iterator[str]:
-    from genemoment.compare.merge import merge_folders
+    from genemoment.api.merging import merge_folders
 
     yield from merge_folders(
         arguments.folders,

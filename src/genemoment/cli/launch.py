@@ -17,7 +17,7 @@ from genemoment.cli.progress import Progress
 from genemoment.cli.supervisor import supervise
 from genemoment.errors import GenemomentError, InputError
 from genemoment.pipeline import SNAKEFILE, WORKFLOW, Settings, job
-from genemoment.pipeline.folder import LOGS, WORK
+from genemoment.pipeline.output_folder import LOGS, WORK
 from genemoment.pipeline.plan import Plan
 from genemoment.pipeline.steps import input_files
 from genemoment.storage import PARTIAL, atomic

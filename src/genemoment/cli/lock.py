@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from genemoment.errors import InputError
-from genemoment.pipeline.folder import WORK
+from genemoment.pipeline.output_folder import WORK
 
 _PATIENCE = 1.0  # seconds, for a run that was killed just now to be gone
 _PAUSE = 0.05

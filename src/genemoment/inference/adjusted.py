@@ -10,9 +10,9 @@ import numpy as np
 
 from genemoment.arrays import Floats, Positions
 from genemoment.inference.arms import Arm
+from genemoment.inference.gene_scores import GeneScores, mds_residuals, outcome_explained
 from genemoment.inference.linalg import NEGLIGIBLE, lengths, project_out
 from genemoment.inference.problem import Problem
-from genemoment.inference.scores import Scores, mds_residuals, outcome_explained
 from genemoment.inference.selection import strong_columns
 from genemoment.inference.split import SplitArm
 from genemoment.inference.studentising import Studentiser
@@ -43,11 +43,11 @@ class AdjustedMoments:
         genes = self._problem.gene_residuals(ranks, GENE_PENALTY * penalty)
         self._studentiser = Studentiser(split, group, genes)
 
-    def scores_given(self, gene: int, outcome: Floats) -> Scores:
+    def scores_given(self, gene: int, outcome: Floats) -> GeneScores:
         """The gene's effect is removed by least squares, and its residual from its fellows'."""
         return next(self.scores(outcome[None], gene))
 
-    def scores(self, outcomes: Floats, given: int | None = None) -> Iterator[Scores]:
+    def scores(self, outcomes: Floats, given: int | None = None) -> Iterator[GeneScores]:
         targets = self._targets(self._problem.less_factors(outcomes), given)
         rests = np.array([target.rest for target in targets])
         if (lengths(rests) <= NEGLIGIBLE * lengths(outcomes)).any():

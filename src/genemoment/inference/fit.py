@@ -10,12 +10,12 @@ from genemoment.arrays import Floats, Positions
 from genemoment.errors import InputError, UntestableGroupError
 from genemoment.inference import cautions
 from genemoment.inference.arms import Samples
+from genemoment.inference.gene_scores import GeneScores, Moments, outcome_explained
 from genemoment.inference.linalg import NEGLIGIBLE, lengths, project_out, rescaled
 from genemoment.inference.linearising import linearised
 from genemoment.inference.marginal import marginal_p
 from genemoment.inference.outcomes import Numeric, Outcome
 from genemoment.inference.result import GroupResult
-from genemoment.inference.scores import Moments, Scores, outcome_explained
 from genemoment.inference.tails import Tail, cauchy_combination, max_tail, step_down
 from genemoment.inference.uneven import with_margin
 from genemoment.solver.threads import one_thread
@@ -62,7 +62,7 @@ class GroupFit:
             scores = self.scores(typed, np.array([self.target(one, null) for one in typed]))
             return self._margin(np.array([self._quick(one, rng) for one in scores]))
 
-    def scores(self, outcomes: Sequence[Outcome], targets: Floats) -> Iterator[Scores]:
+    def scores(self, outcomes: Sequence[Outcome], targets: Floats) -> Iterator[GeneScores]:
         pairs = zip(outcomes, self.moments.scores(targets), strict=True)
         return (scores.of(outcome, len(self.samples.arms)) for outcome, scores in pairs)
 
@@ -83,7 +83,7 @@ class GroupFit:
             raise outcome_explained()
         return rest
 
-    def _result(self, outcome: Outcome, target: Floats, scores: Scores) -> GroupResult:
+    def _result(self, outcome: Outcome, target: Floats, scores: GeneScores) -> GroupResult:
         order, cov = _by_size(scores)
         largest, adjusted = step_down(cov, scores.z[order], scores.dimension, self._stream())
         total = scores.sum_tail()
@@ -128,7 +128,7 @@ class GroupFit:
         except UntestableGroupError:
             return 1.0
 
-    def _quick(self, scores: Scores, rng: np.random.Generator) -> list[float]:
+    def _quick(self, scores: GeneScores, rng: np.random.Generator) -> list[float]:
         order, cov = _by_size(scores)
         largest = max_tail(cov, abs(scores.z[order[0]]), scores.dimension, rng)
         total = scores.sum_tail()
@@ -158,7 +158,7 @@ def _typed(outcome: Outcome | Floats) -> Outcome:
     return outcome if isinstance(outcome, Outcome) else Numeric(np.asarray(outcome, np.float64))
 
 
-def _by_size(scores: Scores) -> tuple[Positions, Floats]:
+def _by_size(scores: GeneScores) -> tuple[Positions, Floats]:
     """The genes by falling |z| and their covariance: Monte Carlo then ignores the given order."""
     order = np.argsort(-np.abs(scores.z).astype(np.float32), kind="stable")
     return order, scores.covariance[order[:, None], order]

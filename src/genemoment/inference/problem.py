@@ -8,10 +8,10 @@ from scipy.linalg import block_diag
 
 from genemoment.arrays import Floats, Positions
 from genemoment.errors import UntestableGroupError
+from genemoment.inference.gene_scores import mds_residuals
 from genemoment.inference.linalg import NEGLIGIBLE, cut, lengths, project_out, rescaled
-from genemoment.inference.scores import mds_residuals
 from genemoment.inference.split import SplitArm, module_columns
-from genemoment.solver import Design
+from genemoment.solver import Predictors
 
 # What divides the penalty of the closest genes, by the number of arms. With two arms, each of
 # them takes a column in both, which costs more power.
@@ -24,7 +24,7 @@ STEPS_PER_DOUBLING = 3
 class Levelled(NamedTuple):
     """The outcome's side of the test, with each arm divided by its noise."""
 
-    design: Design
+    design: Predictors
     tested: Floats
     noise: Floats
 
@@ -92,8 +92,8 @@ class Problem:
             )
         return rescaled(tested, self._length), rescaled(shared, self._length)
 
-    def _design(self, weights: Sequence[Floats | float], extra: Floats) -> Design:
+    def _design(self, weights: Sequence[Floats | float], extra: Floats) -> Predictors:
         pairs = zip(self._arms, weights, strict=True)
         scales = [part.scales * (self._length * weight) for part, weight in pairs]
         factors = [part.factors for part in self._arms]
-        return Design([part.arm.block for part in self._arms], scales, factors, extra)
+        return Predictors([part.arm.block for part in self._arms], scales, factors, extra)

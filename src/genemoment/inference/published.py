@@ -7,9 +7,9 @@ import numpy as np
 
 from genemoment.arrays import Floats, Positions
 from genemoment.inference.arms import Arm
+from genemoment.inference.gene_scores import GeneScores, mds_residuals, outcome_explained
 from genemoment.inference.linalg import lengths
-from genemoment.inference.scores import Scores, mds_residuals, outcome_explained
-from genemoment.solver import Design
+from genemoment.solver import Predictors
 
 
 def paired(memberships: list[Positions], sample_ids: Sequence[str], seed: int) -> list[Positions]:
@@ -37,16 +37,16 @@ class PublishedMoments:
         if len(arms) == 2:
             second = arms[1].genes[group]
             tested, shared = tested - second, tested + second
-        self._design = Design(
+        self._design = Predictors(
             [arm.block for arm in arms], list(outside), extra=shared, side_by_side=True
         )
         self._genes = mds_residuals(self._design, tested, penalty)
 
-    def scores_given(self, gene: int, outcome: Floats) -> Scores:
+    def scores_given(self, gene: int, outcome: Floats) -> GeneScores:
         rest = PublishedMoments(self._arms, np.delete(self._group, gene), self._penalty)
         return next(rest.scores(outcome[None]))
 
-    def scores(self, outcomes: Floats) -> Iterator[Scores]:
+    def scores(self, outcomes: Floats) -> Iterator[GeneScores]:
         targets = outcomes.reshape(len(outcomes), len(self._arms), -1).sum(axis=1)
         covariance = self._genes @ self._genes.T / targets.shape[1]
         # Both samples of a pair get the pair's point in the partial-residual plot.
@@ -55,4 +55,4 @@ class PublishedMoments:
             if not residual.any():
                 raise outcome_explained()
             z = self._genes @ residual / lengths(residual)
-            yield Scores(z, covariance, None, genes, np.tile(residual, len(self._arms)))
+            yield GeneScores(z, covariance, None, genes, np.tile(residual, len(self._arms)))

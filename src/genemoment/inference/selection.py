@@ -8,7 +8,7 @@ import numpy as np
 
 from genemoment.arrays import Floats
 from genemoment.inference.linalg import NEGLIGIBLE, lengths, project_out, rescaled
-from genemoment.solver import Design
+from genemoment.solver import Predictors
 
 MOST_STEPS = 40
 SIBLING_SCORE = 2.0
@@ -40,7 +40,7 @@ class _Search:
         self.residual = project_out(self.residual, self.basis)
         return True
 
-    def confirmed(self, design: Design, threshold: float) -> Floats:
+    def confirmed(self, design: Predictors, threshold: float) -> Floats:
         """A basis of the chosen columns that are also strong without the rivals.
 
         A column that stands out only beside a rival was picked to flatter it. A gene that is
@@ -57,7 +57,7 @@ class _Search:
 
 
 def strong_columns(
-    design: Design,
+    design: Predictors,
     rivals: Floats,
     targets: Floats,
     dimension: int,

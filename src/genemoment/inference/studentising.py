@@ -7,9 +7,9 @@ import numpy as np
 
 from genemoment.arrays import Floats, Positions
 from genemoment.inference.background import Noise
+from genemoment.inference.gene_scores import GeneScores
 from genemoment.inference.linalg import NEGLIGIBLE, cut, inverse_or_zero, lengths, project_out
 from genemoment.inference.noise import capped
-from genemoment.inference.scores import Scores
 from genemoment.inference.split import SplitArm
 from genemoment.inference.uneven import Products, inflation, small_sample_inflation
 
@@ -26,7 +26,9 @@ class Studentiser:
         self._shared = self._coordinates(np.hstack([p.inside for p in arms])) if arms[1:] else []
         self._kept: dict[tuple[int, ...], tuple[Floats, Floats]] = {}
 
-    def scores(self, residual: Floats, strong: Floats, levels: Floats, given: int | None) -> Scores:
+    def scores(
+        self, residual: Floats, strong: Floats, levels: Floats, given: int | None
+    ) -> GeneScores:
         """`residual` has been divided by the `levels` of noise, and `strong` taken out of it.
 
         The gene `given` is the first column of `strong`, and is not tested.
@@ -72,7 +74,7 @@ class Studentiser:
         dimension = sum(part.dimension for part in self._arms) - strong.shape[1]
         even_z = tested @ stacked[-1] * scale / np.sqrt(small_sample_inflation(dimension))
         z = even_z / np.sqrt(inflation(products))
-        return Scores(
+        return GeneScores(
             z=z,
             even_z=even_z if self._arms[0].arm.subjects is None else z,
             covariance=covariance * scale * scale[:, None],

@@ -13,9 +13,9 @@ from genemoment.inference import cautions
 from genemoment.inference.adjusted import AdjustedMoments
 from genemoment.inference.arms import Arm, Samples, build_arms
 from genemoment.inference.fit import GroupFit
+from genemoment.inference.gene_scores import Moments, default_penalty
 from genemoment.inference.neighbours import find_neighbours
 from genemoment.inference.published import PublishedMoments, paired
-from genemoment.inference.scores import Moments, default_penalty
 from genemoment.solver.threads import one_thread
 
 METHODS = ("adjusted", "published")

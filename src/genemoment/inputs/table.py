@@ -17,7 +17,7 @@ from genemoment.inputs.headings import ID_HEADING
 from genemoment.inputs.record import counted, examples, shown
 from genemoment.inputs.text import lines
 from genemoment.inputs.values import is_number, is_word, mostly_words
-from genemoment.inputs.workbook import workbook_rows
+from genemoment.inputs.xlsx import workbook_rows
 
 _HEAD_ROWS = 200
 _HEAD_CHARACTERS = 2_000_000

@@ -20,7 +20,7 @@ from genemoment.pipeline.finished import FinishedTests, Test
 from genemoment.pipeline.schedule import SAMPLES, Schedule
 from genemoment.prepare.groups import Group, define_groups
 from genemoment.prepare.store import Cohort
-from genemoment.results.record import numerical_versions
+from genemoment.results.run_file import numerical_versions
 
 logger = logging.getLogger(__name__)
 

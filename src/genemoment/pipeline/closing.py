@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from genemoment.report.omissions import analysis_warnings
 from genemoment.report.terminal import headlines
-from genemoment.report.wording import listed
 from genemoment.results.folder import GROUPS, AnalysisResults, Results
+from genemoment.wording.omissions import analysis_warnings
+from genemoment.wording.phrases import listed
 
 
 def closing_lines(folder: Path) -> Iterator[str]:

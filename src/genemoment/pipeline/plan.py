@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from genemoment.errors import InputError
-from genemoment.pipeline import SNAKEFILE, WORKFLOW, Settings, config, costs, folder
+from genemoment.pipeline import SNAKEFILE, WORKFLOW, Settings, config, costs, output_folder
 from genemoment.pipeline.digests import as_read, checksum, code_digest, digest
 from genemoment.pipeline.job import error_line
 from genemoment.pipeline.paths import Finder
@@ -26,7 +26,7 @@ from genemoment.pipeline.steps import (
     expression_files,
     input_files,
 )
-from genemoment.results.record import run_record
+from genemoment.results.run_file import run_record
 
 _PATTERN = re.compile(r"[{}]|<\w+>")
 _SNAKEMAKE_MEGABYTES = 500  # A cluster job also holds two Snakemake processes.
@@ -53,8 +53,8 @@ class Plan:
         anew: Callable[[], bool] = lambda: False,
     ) -> None:
         self.settings, self.cores, self._made_as = settings, cores, made_as
-        self.finished, self.anew = self.work(folder.FINISHED), anew
-        folder.refuse_overwriting(Path(settings["out"]), input_files(settings))
+        self.finished, self.anew = self.work(output_folder.FINISHED), anew
+        output_folder.refuse_overwriting(Path(settings["out"]), input_files(settings))
         self.batches = batch_steps(settings)
         self._steps: dict[Path, CohortStep | BatchStep] = {}
         for one in self.batches:
@@ -62,19 +62,19 @@ class Plan:
             self._steps[Path(self.work(one.cohort.key, one.key))] = one
         keys = {name: key for one in self.batches for name, key in one.analysis_keys.items()}
         self.analysis_keys = {name: keys[name] for name in settings["analyses"]}
-        code = code_digest("pipeline", "results", "compare", "report")
+        code = code_digest("pipeline", "results", "compare", "wording", "report")
         self._tables_key = digest(self.analysis_keys, code)
         self._draws = {key: settings["calibration"][key] for key in ("groups", "draws")}
-        self.draws_key = digest(self._draws, code_digest("study", "pipeline/calibration.py"))
+        self.draws_key = digest(self._draws, code_digest("study", "pipeline/calibrating.py"))
 
     def path(self, *parts: str) -> str:
         return os.path.normpath(os.path.join(self.settings["out"], *parts))
 
     def work(self, *parts: str) -> str:
-        return self.path(folder.WORK, *parts)
+        return self.path(output_folder.WORK, *parts)
 
     def log(self, *parts: str) -> str:
-        return self.path(folder.LOGS, *parts)
+        return self.path(output_folder.LOGS, *parts)
 
     def step(self, wildcards: Any) -> CohortStep | BatchStep:
         place = Path(self.work(wildcards.cohort, wildcards.get("batch", "")))
@@ -170,12 +170,12 @@ class Plan:
         """The stamp of the calibration that the report shows: one of these very analyses."""
         if self.settings["calibration"]["always"]:
             return self.stamp("calibration")
-        complete = all(os.path.exists(self.path(name)) for name in folder.CALIBRATION)
+        complete = all(os.path.exists(self.path(name)) for name in output_folder.CALIBRATION)
         return next(map(str, self._stamps("calibration")), None) if complete else None
 
     @property
     def results(self) -> list[str]:
-        return [*map(self.path, folder.RESULTS), self.stamp("merge"), self.stamp("report")]
+        return [*map(self.path, output_folder.RESULTS), self.stamp("merge"), self.stamp("report")]
 
     @property
     def calibration_record(self) -> dict[str, Any]:
@@ -183,7 +183,7 @@ class Plan:
 
     @property
     def calibration_results(self) -> list[str]:
-        return [*map(self.path, folder.CALIBRATION), self.stamp("calibration")]
+        return [*map(self.path, output_folder.CALIBRATION), self.stamp("calibration")]
 
     def preparing_memory(self, wildcards: Any, attempt: int) -> int:
         step = self.step(wildcards)
@@ -229,7 +229,9 @@ def plan_workflow(given: Mapping[str, Any], workflow: Any, rules: Any) -> Plan:
         plan = Plan(settings, cores, made_as, partial(heed_forcing, workflow, rules))
         if workflow.is_main_process:
             plan.drop_stale_work()
-            if not any(path.parent.name == folder.WORK for path in files):  # The command says it.
+            if not any(
+                path.parent.name == output_folder.WORK for path in files
+            ):  # The command says it.
                 sys.stderr.writelines(f"{line}\n" for line in replaced_lines(settings))
         return plan
     except InputError as error:

@@ -7,7 +7,7 @@ from typing import Any
 from genemoment.inputs.record import examples
 from genemoment.pipeline import Settings, config
 from genemoment.pipeline.schema import config_schema
-from genemoment.results.record import read_record
+from genemoment.results.run_file import read_record
 
 _SAME_QUESTION = ("cohort", "fdr", "correction")
 _NAMES_SHOWN = 6

@@ -8,7 +8,7 @@ from genemoment.inputs.settings import CohortSettings
 from genemoment.pipeline import Settings, config, costs
 from genemoment.pipeline.digests import code_digest, digest, testing_code
 from genemoment.prepare.question import AnalysisSettings
-from genemoment.results.record import numerical_versions
+from genemoment.results.run_file import numerical_versions
 
 _LONG_SECONDS = 60
 _SHARED_BY_BATCH = ("method", "standardize", "seed", "min_size", "max_size")

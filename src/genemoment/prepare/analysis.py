@@ -13,14 +13,14 @@ from genemoment.inputs.files import Source
 from genemoment.inputs.gene_tables import read_null
 from genemoment.inputs.record import Record, counted
 from genemoment.inputs.settings import hint
-from genemoment.prepare.covariates import final_covariates, require_covariates
-from genemoment.prepare.design_checks import check_design
-from genemoment.prepare.outcome import read_outcome, survival, uncensored
 from genemoment.prepare.question import AnalysisSettings
-from genemoment.prepare.review import show_columns, warn_of_the_overlooked
+from genemoment.prepare.question.covariates import final_covariates, require_covariates
+from genemoment.prepare.question.design_checks import check_design
+from genemoment.prepare.question.outcome import read_outcome, survival, uncensored
+from genemoment.prepare.question.review import show_columns, warn_of_the_overlooked
+from genemoment.prepare.question.subjects import Subjects, choose_subjects
+from genemoment.prepare.question.usable import Usable
 from genemoment.prepare.store import Cohort
-from genemoment.prepare.subjects import Subjects, choose_subjects
-from genemoment.prepare.usable import Usable
 
 
 @dataclass(frozen=True)

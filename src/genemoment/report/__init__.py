@@ -1,7 +1,1 @@
-"""The page, workbook and figures of a result folder."""
-
-from genemoment.exports import on_demand
-
-__getattr__ = on_demand(
-    __name__, headlines="terminal", write_calibration_figure="calibration", write_report="build"
-)
+"""The page, the workbook and the terminal's lines of a result folder."""

@@ -5,9 +5,9 @@ from pathlib import Path
 from genemoment.report.calibration import Calibration
 from genemoment.report.drawing.gallery import Gallery
 from genemoment.report.page import render_page
-from genemoment.report.stories import answers
 from genemoment.report.workbook import write_workbook
 from genemoment.results.folder import Results
+from genemoment.wording.stories import answers
 
 
 def write_report(folder: Path | str, calibrated: bool = False, into: Path | None = None) -> None:

@@ -11,7 +11,7 @@ from genemoment.report.drawing.gallery import save
 from genemoment.report.drawing.plot import WIDTH, Axis, linear_axis, minus_log, new_plot
 from genemoment.report.figures.diagnostics import CHANCE, chance_plot, qq_coordinates
 from genemoment.results.folder import Results, read_table
-from genemoment.results.record import read_record
+from genemoment.results.run_file import read_record
 
 _SERIES = {
     "p_max": ("Maximum", Symbol("#56B4E9", "triangle", 1.6)),

@@ -9,8 +9,8 @@ from genemoment.report.drawing.gallery import Gallery, Saved
 from genemoment.report.figures import diagnostics, forest
 from genemoment.report.figures.leading import leading_heat_map
 from genemoment.report.figures.outcome import outcome_plot
-from genemoment.report.stories import Answer, Story
 from genemoment.results.folder import Results
+from genemoment.wording.stories import Answer, Story
 
 _MOST, _LEAST, _IN_ALL = 20, 3, 120
 

@@ -11,19 +11,20 @@ from markupsafe import Markup, escape
 from genemoment import __version__
 from genemoment.inference.cautions import EXPLANATIONS
 from genemoment.inputs.record import counted
-from genemoment.report import illustrating, omissions, payload, wording
+from genemoment.report import illustrating, payload
 from genemoment.report.calibration import Calibration, calibration_plot, power_plot
 from genemoment.report.drawing.gallery import Gallery
-from genemoment.report.effects import Scale
 from genemoment.report.figures import comparison, forest
-from genemoment.report.methods import methods_paragraph, replicates_paragraph
-from genemoment.report.replication import Replication, replications
-from genemoment.report.stories import Answer, score_effect
 from genemoment.report.terminal import FEW_ANALYSES
 from genemoment.results.columns import COLUMNS
 from genemoment.results.findings import DRIVER_LEVEL
 from genemoment.results.folder import FINDINGS, GENES, GROUPS, Results
 from genemoment.study.trust import verdict
+from genemoment.wording import omissions, phrases
+from genemoment.wording.intervals import EffectScale
+from genemoment.wording.methods import methods_paragraph, replicates_paragraph
+from genemoment.wording.replication import Replication, replications
+from genemoment.wording.stories import Answer, score_effect
 
 _POOLED_PLOTS = 6
 
@@ -108,22 +109,22 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals.update(
-        wording=wording,
+        phrases=phrases,
         omissions=omissions,
         methods_paragraph=methods_paragraph,
         replicates_paragraph=replicates_paragraph,
         score_effect=score_effect,
-        scale_of=Scale.of,
+        scale_of=EffectScale.of,
         forest_rows=forest.ROWS,
         static=_static,
     )
     environment.filters.update(
         counted=counted,
-        listed=wording.listed,
-        probability=wording.probability,
+        listed=phrases.listed,
+        probability=phrases.probability,
         thousands="{:,}".format,
         with_code=_with_code,
-        capitalised=wording.capitalised,
+        capitalised=phrases.capitalised,
         score=lambda z: f"{z:.1f}" if z == z else "",
         yaml=_as_yaml,
     )

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from genemoment.report import wording
-from genemoment.report.effects import Effect
-from genemoment.report.replication import Replication
-from genemoment.report.stories import FEW_MEASURED, Answer, Labels, score_effect
 from genemoment.results.columns import GROUP_KEY, GROUP_NAME, status_reason
 from genemoment.results.folder import AnalysisResults, Results
 from genemoment.results.tables import SHARED_INFORMATION
+from genemoment.wording import phrases
+from genemoment.wording.intervals import Effect
+from genemoment.wording.replication import Replication
+from genemoment.wording.stories import FEW_MEASURED, Answer, Labels, score_effect
 
 MAX_PLOT_BYTES = 16_000_000
 """Room for the plots of 10,000 groups on 500 samples; past it, the weakest groups lose theirs."""
@@ -66,12 +66,12 @@ def analysis_data(answer: Answer, plots: Plots, gene_limit: int) -> dict[str, An
         "plots": [plots.get((row.collection, row.group), "") for row in rows],
         "warnings": analysis.common_warnings,
         "fewMeasured": FEW_MEASURED,
-        "outcome": wording.short_outcome(summary) if not summary.events else "Hazard",
-        "positive": wording.leaning(summary, True, given=True),
-        "plotNote": wording.plot_note(summary),
+        "outcome": phrases.short_outcome(summary) if not summary.events else "Hazard",
+        "positive": phrases.leaning(summary, True, given=True),
+        "plotNote": phrases.plot_note(summary),
         "samples": summary.sample_ids,
         # The published method pairs the samples, so its points belong to neither arm.
-        "arms": (summary.method == "adjusted" and wording.arm_labels(summary)) or None,
+        "arms": (summary.method == "adjusted" and phrases.arm_labels(summary)) or None,
         "inFirstArm": [int(first) for first in summary.in_first_arm or ()],
     }
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from genemoment.report import wording
-from genemoment.report.replication import Replication, replications
-from genemoment.report.stories import Answer, Story, answers
 from genemoment.results.folder import Results
+from genemoment.wording import phrases
+from genemoment.wording.replication import Replication, replications
+from genemoment.wording.stories import Answer, Story, answers
 
 FEW_ANALYSES = 3
 """More than these are told in a line each."""
@@ -45,15 +45,15 @@ def _list(title: str, lines: Sequence[str]) -> Iterator[str]:
 def _line(story: Story) -> str:
     reading = story.reading
     if story.kind == "group":
-        reading += f" ({wording.listed([gene.name for gene in story.genes], 3)})"
-    facts = [reading, story.effect, f"q = {wording.probability(story.q)}", *story.cautions]
+        reading += f" ({phrases.listed([gene.name for gene in story.genes], 3)})"
+    facts = [reading, story.effect, f"q = {phrases.probability(story.q)}", *story.cautions]
     heading = f"{story.heading} {story.strongest}".rstrip()
     return f"{heading}: {'; '.join(filter(None, facts))}"
 
 
 def _at_a_glance(found: list[Answer]) -> Iterator[str]:
     telling = [one for one in found if one.stories or one.near_miss]
-    meanings = wording.up_meanings([one.summary for one in telling])
+    meanings = phrases.up_meanings([one.summary for one in telling])
     if telling:
         yield f"Findings (+ {meanings}):" if isinstance(meanings, str) else "Findings:"
     for at, answer in enumerate(telling[:_LINES]):
@@ -69,11 +69,11 @@ def _at_a_glance(found: list[Answer]) -> Iterator[str]:
         quiet = [one for one in found if one.analysis.tested.empty != tested]
         quiet = [one for one in quiet if not (one.stories or one.near_miss)]
         if quiet:
-            yield f"{title}: {wording.listed([one.summary.name for one in quiet], 20)}."
+            yield f"{title}: {phrases.listed([one.summary.name for one in quiet], 20)}."
 
 
 def _names(stories: list[Story]) -> str:
-    return wording.listed([f"{story.title} ({_sign(story)})" for story in stories], 2)
+    return phrases.listed([f"{story.title} ({_sign(story)})" for story in stories], 2)
 
 
 def _sign(story: Story) -> str:

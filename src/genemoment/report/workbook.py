@@ -9,12 +9,12 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from genemoment.report import wording
-from genemoment.report.methods import methods_paragraph
-from genemoment.report.omissions import left_out
-from genemoment.report.stories import Answer
 from genemoment.results.columns import MEANINGS, column_kind
 from genemoment.results.folder import Results
+from genemoment.wording import phrases
+from genemoment.wording.methods import methods_paragraph
+from genemoment.wording.omissions import left_out
+from genemoment.wording.stories import Answer
 
 MAX_ROWS = 1_048_575
 """Excel's limit, less the header. A longer table continues on further sheets."""
@@ -48,7 +48,7 @@ def _tables(
     analyses = results.analyses.items()
     yield "Findings", _findings_table(answers)
     told = [
-        (name, wording.question(one.summary), f"{one.sentence} {one.basis}", methods_paragraph(one))
+        (name, phrases.question(one.summary), f"{one.sentence} {one.basis}", methods_paragraph(one))
         for name, one in answers.items()
     ]
     yield "Summary", pd.DataFrame(told, columns=["analysis", "question", "answer", "methods"])

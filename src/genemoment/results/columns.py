@@ -4,16 +4,16 @@ from functools import partial
 from typing import NamedTuple
 
 
-class Column(NamedTuple):
+class ResultColumn(NamedTuple):
     kind: str
     meaning: str
 
 
 TYPES = {"text": "object", "count": "Int64", "probability": "float", "number": "float"}
-_text, _count, _p, _number = (partial(Column, kind) for kind in TYPES)
+_text, _count, _p, _number = (partial(ResultColumn, kind) for kind in TYPES)
 
 
-def _with_interval(name: str, meaning: str) -> dict[str, Column]:
+def _with_interval(name: str, meaning: str) -> dict[str, ResultColumn]:
     ends = {"low": "lower", "high": "upper"}
     return {name: _number(meaning)} | {
         f"{name}_{end}": _number(f"The {word} end of the 95% interval of {name}.")

@@ -11,7 +11,7 @@ import pandas as pd
 from genemoment.errors import InputError
 from genemoment.results.columns import GENE_COLUMNS, GROUP_COLUMNS, GROUP_KEY, TYPES, column_kind
 from genemoment.results.findings import Finding, driver_genes, enriched_groups, find, findings_table
-from genemoment.results.record import read_record, write_record
+from genemoment.results.run_file import read_record, write_record
 from genemoment.results.scores import read_scores
 from genemoment.results.summary import AnalysisSummary, read_summaries, write_summaries
 from genemoment.results.tables import Tables, in_columns

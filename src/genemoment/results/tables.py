@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from genemoment.inference.result import GroupResult
-from genemoment.results.columns import GENE_COLUMNS, GROUP_COLUMNS, GROUP_KEY, TYPES, Column
+from genemoment.results.columns import GENE_COLUMNS, GROUP_COLUMNS, GROUP_KEY, TYPES, ResultColumn
 from genemoment.results.findings import find, finding_numbers
 from genemoment.results.summary import pack_points
 
@@ -71,7 +71,7 @@ def correct(table: pd.DataFrame, correction: str) -> None:
         table[name] = families[f"p{name[1:]}"].transform(lambda p: adjust(p, correction))
 
 
-def in_columns(table: pd.DataFrame, columns: Mapping[str, Column]) -> pd.DataFrame:
+def in_columns(table: pd.DataFrame, columns: Mapping[str, ResultColumn]) -> pd.DataFrame:
     """With just these columns, each of its type. One that an earlier release lacks is blank."""
     types = {name: TYPES[column.kind] for name, column in columns.items()}
     typed = table.reindex(columns=list(columns)).astype(types)

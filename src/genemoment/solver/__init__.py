@@ -1,7 +1,7 @@
 """The Modified Dantzig Selector, solved exactly."""
 
-from genemoment.solver.design import Block, Design
-from genemoment.solver.result import MdsFit
+from genemoment.solver.mds_fit import MdsFit
+from genemoment.solver.predictors import Block, Predictors
 from genemoment.solver.selector import fit_each, fit_many, mds
 
-__all__ = ["Block", "Design", "MdsFit", "fit_each", "fit_many", "mds"]
+__all__ = ["Block", "MdsFit", "Predictors", "fit_each", "fit_many", "mds"]

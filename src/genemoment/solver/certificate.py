@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genemoment.arrays import Floats, Positions
-from genemoment.solver.design import Design, Near
+from genemoment.solver.predictors import Near, Predictors
 
 _ROUNDING = 1e-13
 """What W'r can be off by, for each unit of the target's length."""
@@ -31,14 +31,14 @@ class Solution(NamedTuple):
     """What the second constraint and the freedom of rho add to the dual objective."""
 
 
-def check_all_genes(design: Design, pairs: list[tuple[Floats, Floats]]) -> Floats:
+def check_all_genes(design: Predictors, pairs: list[tuple[Floats, Floats]]) -> Floats:
     """For each residual and direction, every gene's slack and price."""
     vectors = np.array(pairs).reshape(2 * len(pairs), design.n_rows)
     return design.correlate(vectors).reshape(len(pairs), 2, design.n_columns)
 
 
 def check_nearest(
-    design: Design, solutions: list[Solution], probes: Floats, near: list[Near], floor: float
+    design: Predictors, solutions: list[Solution], probes: Floats, near: list[Near], floor: float
 ) -> Floats:
     """For each solution, bounds on the largest slack and price that serve as its check.
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from genemoment.arrays import Floats, Positions
 from genemoment.solver.certificate import Solution, check_all_genes, is_optimal, slack_limit
-from genemoment.solver.design import Design, strongest
 from genemoment.solver.infeasibility import NEGLIGIBLE, spanning, surely_infeasible
+from genemoment.solver.predictors import Predictors, strongest
 
 if TYPE_CHECKING:
     from genemoment.solver.reference import Reference
@@ -24,7 +24,7 @@ _LEAST_ENTRIES = 10_000
 
 
 def solve_whole(
-    design: Design, target: Floats, bound: float, rho0: float, start: Solution | None
+    design: Predictors, target: Floats, bound: float, rho0: float, start: Solution | None
 ) -> Solution | str:
     """A certified solution, or else "infeasible" or "failed"."""
     genes = spanning(design, np.empty(0, np.intp) if start is None else start.support)

@@ -9,14 +9,14 @@ import scipy.linalg
 
 from genemoment.arrays import Floats, Positions
 from genemoment.solver.certificate import slack_limit
-from genemoment.solver.design import Design, strongest
+from genemoment.solver.predictors import Predictors, strongest
 
 NEGLIGIBLE = 1e-11
 _REWEIGHTINGS = 5
 
 
 def surely_infeasible(
-    design: Design, genes: Positions, target: Floats, bound: float, rho0: float
+    design: Predictors, genes: Positions, target: Floats, bound: float, rho0: float
 ) -> bool:
     """Whether s on `genes` gives the proof. False says nothing."""
     W, weights = design.columns(genes).T, np.ones(len(genes))
@@ -36,11 +36,11 @@ def surely_infeasible(
     return False
 
 
-def _is_orthogonal(design: Design, rest: Floats, target: Floats) -> bool:
+def _is_orthogonal(design: Predictors, rest: Floats, target: Floats) -> bool:
     return bool(abs(design.correlate(rest[None])).max(initial=0) <= slack_limit(target, 0.0, 0.0))
 
 
-def spanning(design: Design, genes: Positions) -> Positions:
+def spanning(design: Predictors, genes: Positions) -> Positions:
     """`genes`, and enough others to span the columns of W."""
     generator = np.random.default_rng(0)
     while True:

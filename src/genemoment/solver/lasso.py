@@ -10,7 +10,7 @@ import numpy as np
 
 from genemoment.arrays import Floats, Positions
 from genemoment.solver.compiled import jit
-from genemoment.solver.design import Design, strongest
+from genemoment.solver.predictors import Predictors, strongest
 
 _ROUNDS = 2
 _SWEEPS = 8
@@ -23,7 +23,9 @@ class Guess(NamedTuple):
     signs: Floats
 
 
-def guess_bases(design: Design, targets: Floats, slacks: np.ndarray | None = None) -> list[Guess]:
+def guess_bases(
+    design: Predictors, targets: Floats, slacks: np.ndarray | None = None
+) -> list[Guess]:
     """One guess for each target, on a single-precision design. `slacks` is their `estimate`."""
     residuals = targets.astype(np.float32)
     fits = [_Lasso(design, residual) for residual in residuals]
@@ -41,7 +43,7 @@ def guess_bases(design: Design, targets: Floats, slacks: np.ndarray | None = Non
 class _Lasso:
     """The non-zero coefficients of one fit. Its residual is updated in place."""
 
-    def __init__(self, design: Design, residual: np.ndarray) -> None:
+    def __init__(self, design: Predictors, residual: np.ndarray) -> None:
         self.design, self.residual = design, residual
         self.genes, self.values = np.empty(0, np.intp), np.empty(0)
         self.vectors = np.empty((0, design.n_rows), np.float32)

@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from genemoment.arrays import Floats, Mask
 from genemoment.errors import InputError
-from genemoment.solver.arguments import as_floats, as_number
 from genemoment.solver.certificate import Solution
-from genemoment.solver.design import Block, Design, strongest
 from genemoment.solver.fallback import solve_whole
 from genemoment.solver.infeasibility import spanning, surely_infeasible
-from genemoment.solver.result import MdsFit, unsolved
+from genemoment.solver.mds_fit import MdsFit, unsolved
+from genemoment.solver.predictors import Block, Predictors, strongest
 from genemoment.solver.threads import one_thread
+from genemoment.solver.validation import as_floats, as_number
 from genemoment.solver.working_set import solve_plain
 
 _BATCH_BYTES = 32 * 2**20
@@ -44,13 +44,13 @@ def mds(W: ArrayLike, v: ArrayLike, eta: float | None = None, rho0: float = 0.01
         penalty = 0.5 * math.sqrt(math.log(max(p, 1)))
     else:
         penalty = as_number(eta, "eta", highest=math.inf) * math.sqrt(n)
-    design = Design([Block(matrix.T)], [np.ones(p)])
+    design = Predictors([Block(matrix.T)], [np.ones(p)])
     with one_thread():
         return fit_many(design, target[None], penalty, as_number(rho0, "rho0", highest=1))[0]
 
 
 def fit_many(
-    design: Design, targets: Floats, penalty: float | Floats, rho0: float = 0.01
+    design: Predictors, targets: Floats, penalty: float | Floats, rho0: float = 0.01
 ) -> list[MdsFit]:
     """Fit each row v of `targets`, with |W'r| bounded by `penalty * rho * |v|`.
 
@@ -61,7 +61,12 @@ def fit_many(
 
 
 def fit_each(
-    design: Design, targets: Floats, penalty: float | Floats, rho0: float = 0.01, *, n_fits: int = 1
+    design: Predictors,
+    targets: Floats,
+    penalty: float | Floats,
+    rho0: float = 0.01,
+    *,
+    n_fits: int = 1,
 ) -> Iterator[MdsFit]:
     """As `fit_many`, but a hard fit is put off until it is asked for, so that a caller can stop.
 
@@ -74,14 +79,14 @@ def fit_each(
         yield from _fit_batch(design, rough, targets[batch], bounds[batch], rho0)
 
 
-def _batch_size(design: Design, n_targets: int) -> int:
+def _batch_size(design: Predictors, n_targets: int) -> int:
     """Equal batches whose products with all the genes fit in `_BATCH_BYTES`."""
     most = min(max(_BATCH_BYTES // (16 * design.n_columns + 1), 2), _MAX_BATCH)
     return math.ceil(n_targets / math.ceil(n_targets / most)) if n_targets else 1
 
 
 def _fit_batch(
-    design: Design, rough: Design, targets: Floats, bounds: Floats, rho0: float
+    design: Predictors, rough: Predictors, targets: Floats, bounds: Floats, rho0: float
 ) -> Iterator[MdsFit]:
     """Every feasible t is feasible for the plain selector at rho = 1, so that is tried first."""
     # The programme scales with v. In these units the bound is one, unless it is next to nothing.
@@ -108,7 +113,7 @@ def _fit_batch(
                 yield _in_original_units(design, outcome, units[i], "cvxpy")
 
 
-def _steep(design: Design, targets: Floats) -> Mask:
+def _steep(design: Predictors, targets: Floats) -> Mask:
     """Where the bound, one, is so far below |W'v| that single precision would only waste time."""
     steep = np.hypot.reduce(targets, axis=1) * design.longest > _STEEP * design.typical_length
     if steep.any():
@@ -117,18 +122,20 @@ def _steep(design: Design, targets: Floats) -> Mask:
     return steep
 
 
-def _plainly_infeasible(design: Design, target: Floats, rho0: float) -> bool:
+def _plainly_infeasible(design: Predictors, target: Floats, rho0: float) -> bool:
     """Unscaled data often are, and the simplex would take long to find that out."""
     likeliest = strongest(abs(design.correlate(target[None])[0]), 0.0, 3 * design.n_rows)
     return surely_infeasible(design, spanning(design, likeliest), target, 1.0, rho0)
 
 
-def _zero_fit(design: Design, target: Floats) -> MdsFit:
+def _zero_fit(design: Predictors, target: Floats) -> MdsFit:
     nothing = np.empty(0, np.intp)
     return MdsFit(nothing, np.empty(0), design.n_columns, 1.0, target, "optimal", "simplex")
 
 
-def _in_original_units(design: Design, outcome: Solution | str, unit: float, solver: str) -> MdsFit:
+def _in_original_units(
+    design: Predictors, outcome: Solution | str, unit: float, solver: str
+) -> MdsFit:
     if isinstance(outcome, str):
         return unsolved(design.n_rows, design.n_columns, outcome)
     values, residual = outcome.values * (unit / design.typical_length), outcome.residual * unit

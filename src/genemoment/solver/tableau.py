@@ -6,8 +6,8 @@ from scipy.linalg import lapack
 from genemoment.arrays import Floats, Positions
 from genemoment.solver import simplex
 from genemoment.solver.certificate import Solution
-from genemoment.solver.design import Design, Near, strongest
 from genemoment.solver.lasso import Guess
+from genemoment.solver.predictors import Near, Predictors, strongest
 from genemoment.solver.simplex import SIGN, SLOT, VALUE, Table
 
 _LEAST_PIVOT = {np.float32: 1e-4, np.float64: 1e-10}
@@ -20,7 +20,7 @@ class Tableau:
     The states `x` and `y` (see `simplex`) name their genes by a slot in `genes` and `vectors`.
     """
 
-    def __init__(self, design: Design, target: Floats, guess: Guess) -> None:
+    def __init__(self, design: Predictors, target: Floats, guess: Guess) -> None:
         self.design, self.target = design, target
         self.genes, self.vectors = guess.genes, design.columns(guess.genes)
         size = len(self.genes)
@@ -44,7 +44,7 @@ class Tableau:
         """The residual and the dual direction, as exact as the tableau is."""
         return self.target - self._combined(self.x), -self._combined(self.y)
 
-    def solution(self, exact: Design) -> Solution:
+    def solution(self, exact: Predictors) -> Solution:
         """The present vertex, solved afresh, so that it owes nothing to the path that led here."""
         (support, signs), (tight, sides) = self._basis(self.x), self._basis(self.y)
         genes = np.union1d(support, tight)

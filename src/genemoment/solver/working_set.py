@@ -9,8 +9,8 @@ import numpy as np
 
 from genemoment.arrays import Floats
 from genemoment.solver.certificate import Solution, check_all_genes, check_nearest, is_optimal
-from genemoment.solver.design import Design, Near
 from genemoment.solver.lasso import guess_bases
+from genemoment.solver.predictors import Near, Predictors
 from genemoment.solver.tableau import NEARLY_VIOLATED, Tableau
 
 TOLERANCE = 1e-9
@@ -21,7 +21,7 @@ _TABLEAU_BYTES = 64 * 2**20
 
 
 def solve_plain(
-    rough: Design, exact: Design, targets: Floats, precise: bool = False
+    rough: Predictors, exact: Predictors, targets: Floats, precise: bool = False
 ) -> list[Solution | None]:
     """Solutions certified on `exact`, or None. The search runs on `rough`, unless `precise`."""
     solutions: list[Solution | None] = []
@@ -40,7 +40,7 @@ def solve_plain(
     return solutions
 
 
-def _batches(design: Design, slacks: np.ndarray) -> list[slice]:
+def _batches(design: Predictors, slacks: np.ndarray) -> list[slice]:
     """As many at a time as fit in memory, going by how many genes violate at the start."""
     violators = np.array([np.count_nonzero(abs(slack) > 1) for slack in slacks])
     sizes = np.minimum(2 * violators + 64, min(design.n_rows, design.n_columns))
@@ -49,7 +49,7 @@ def _batches(design: Design, slacks: np.ndarray) -> list[slice]:
     return [slice(*ends) for ends in pairwise(cuts)]
 
 
-def _search(design: Design, pending: list[Tableau]) -> dict[Tableau, Solution]:
+def _search(design: Predictors, pending: list[Tableau]) -> dict[Tableau, Solution]:
     """Widen each working set until no gene outside it violates. The last look also certifies."""
     certified = {}
     for _ in range(_SEARCH_ROUNDS):
@@ -71,7 +71,7 @@ def _search(design: Design, pending: list[Tableau]) -> dict[Tableau, Solution]:
     return certified
 
 
-def _certify(design: Design, pending: list[Tableau], rounds: int) -> dict[Tableau, Solution]:
+def _certify(design: Predictors, pending: list[Tableau], rounds: int) -> dict[Tableau, Solution]:
     """Solve each basis exactly, and pivot on from exact states where rounding hid a violation."""
     certified = {}
     for _ in range(rounds):

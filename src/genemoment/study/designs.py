@@ -19,7 +19,7 @@ ERRORS = tuple(ERROR_VARIANCES)
 SPARSITIES = (3, 5, 10, 20, 50, 100, N_SAMPLES, N_GENES)
 
 
-class Cell(NamedTuple):
+class OutcomeLaw(NamedTuple):
     """One law of the outcome. `effect` is the paper's h, which is 0 under the null."""
 
     errors: str
@@ -58,7 +58,7 @@ class Repetition:
         words = [zlib.crc32(str(name).encode()) for name in (self.test, self.design, *names)]
         return np.random.default_rng([self.seed, self.number, *words])
 
-    def sample(self, cells: list[Cell], group_size: int) -> Sample:
+    def sample(self, cells: list[OutcomeLaw], group_size: int) -> Sample:
         """The matrix with one outcome for each cell."""
         variances = [1.0] if self.test == "one-sample" else [1.0, SECOND_ARM_VARIANCE]
         arms = [
@@ -74,7 +74,7 @@ class Repetition:
         deviations = np.sqrt([ERROR_VARIANCES[cell.errors] for cell in cells])
         return Sample(arms, outcomes, nulls[:, :group_size], deviations)
 
-    def _noise(self, cell: Cell, arm: int) -> Floats:
+    def _noise(self, cell: OutcomeLaw, arm: int) -> Floats:
         rng = self.stream("noise", arm, cell.errors, cell.sparsity)
         if cell.errors == "t3":
             return rng.standard_t(3, N_SAMPLES)

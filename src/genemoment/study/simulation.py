@@ -8,10 +8,10 @@ from itertools import product
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from genemoment.study.designs import ERRORS, N_GENES, Cell, Repetition
-from genemoment.study.methods import BASELINES, METHODS
+from genemoment.study.contenders import BASELINES, METHODS
+from genemoment.study.designs import ERRORS, N_GENES, OutcomeLaw, Repetition
 
-COLUMNS = ["test", "group_size", "method", "design", *Cell._fields, "repetition", "p_value"]
+COLUMNS = ["test", "group_size", "method", "design", *OutcomeLaw._fields, "repetition", "p_value"]
 
 logger = logging.getLogger(__name__)
 
@@ -36,14 +36,16 @@ class Study:
         early = number < self.baseline_repetitions
         return [method for method in self.methods if early or method not in BASELINES]
 
-    def cells_of(self, number: int) -> list[Cell]:
+    def cells_of(self, number: int) -> list[OutcomeLaw]:
         """The nulls, and the power curve of the dense model, whose own null it needs."""
         effects = sorted({float(effect) for effect in self.effects} - {0.0})
         sparsities = sorted({*self.sparsities, N_GENES} if effects else set(self.sparsities))
-        nulls = [Cell(errors, sparsity) for errors in ERRORS for sparsity in sparsities]
+        nulls = [OutcomeLaw(errors, sparsity) for errors in ERRORS for sparsity in sparsities]
         if number >= self.power_repetitions:
             return nulls
-        return nulls + [Cell(errors, N_GENES, effect) for errors in ERRORS for effect in effects]
+        return nulls + [
+            OutcomeLaw(errors, N_GENES, effect) for errors in ERRORS for effect in effects
+        ]
 
 
 def simulate_shard(study: Study, shard: int = 0, n_shards: int = 1) -> pd.DataFrame:

@@ -17,7 +17,7 @@ _LATER_STEP_SLACK = 2.0
 def max_tail(
     cov: Floats, threshold: float, dimension: float | None, rng: np.random.Generator
 ) -> Tail:
-    """P(max |z| >= threshold). Scores without variance are 0, and never count."""
+    """P(max |z| >= threshold). GeneScores without variance are 0, and never count."""
     return _Scores(cov, dimension).tail(threshold, rng)
 
 

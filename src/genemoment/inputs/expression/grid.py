@@ -107,7 +107,7 @@ def table_grid(table: Table) -> Grid:
     grid = Grid(table.source, table.header, numeric, values, words=words)
     labelled = {*range(min(width, _LEADING_COLUMNS)), *words, *_annotation_columns(table.header)}
     grid.labels = {column: [] for column in sorted(labelled)}
-    parser = _Parser(table, grid)
+    parser = _BatchParser(table, grid)
     for batch in _batches(table, {row.number for row in preamble}):
         parser.add(batch)
     if not parser.n_rows:
@@ -181,7 +181,7 @@ def _split_in_bulk(text: str) -> pa.Array:
     return pa.StringArray.from_buffers(len(breaks) + 1, *buffers)
 
 
-class _Parser:
+class _BatchParser:
     """Splits and converts a batch in bulk, at one speed for a wide table and a long one."""
 
     def __init__(self, table: Table, grid: Grid) -> None:

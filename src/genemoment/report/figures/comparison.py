@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from genemoment.report import wording
 from genemoment.report.drawing import canvas
 from genemoment.report.drawing.canvas import MINUS, Figure, Symbol, fitted, text_width
 from genemoment.report.drawing.plot import LOG_P, minus_log
-from genemoment.report.effects import Effect
 from genemoment.report.figures.forest import Row, cohorts_plot
-from genemoment.report.replication import Replication
-from genemoment.report.stories import Answer
 from genemoment.results.columns import GROUP_NAME
+from genemoment.wording import phrases
+from genemoment.wording.intervals import Effect
+from genemoment.wording.replication import Replication
+from genemoment.wording.stories import Answer
 
 ROWS, COLUMNS = 15, 40
 _DARKEST = 6
@@ -142,5 +142,5 @@ def pooled_plot(replication: Replication, group: Any) -> Figure:
         Row(name, [(effect, symbol)], [scale.interval(effect), f"{samples:,}"])
         for name, effect, symbol, samples in lines
     ]
-    sides = wording.leaning(first, False), wording.leaning(first, True)
+    sides = phrases.leaning(first, False), phrases.leaning(first, True)
     return cohorts_plot(rows, scale, replication.label(group), sides)

@@ -26,10 +26,10 @@ from genemoment.report.drawing.plot import (
     number,
 )
 from genemoment.report.figures.splits import arm_rows, level_rows, outcome_values
-from genemoment.report.stories import Answer
-from genemoment.report.wording import outcome_name
 from genemoment.results.folder import AnalysisResults
 from genemoment.results.summary import AnalysisSummary
+from genemoment.wording.phrases import outcome_name
+from genemoment.wording.stories import Answer
 
 OWN = Symbol(canvas.OWN, "diamond", 2.6, 0.85)
 CHANCE = ("Chance (95% band)", Symbol(canvas.WASH, "square"))

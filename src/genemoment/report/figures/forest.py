@@ -20,9 +20,9 @@ from genemoment.report.drawing.canvas import (
     wrapped,
 )
 from genemoment.report.drawing.plot import GUIDE, Axis, Plot, linear_axis, ratio_axis
-from genemoment.report.effects import Effect, Scale
-from genemoment.report.stories import Answer
-from genemoment.report.wording import arm_labels, leaning, probability
+from genemoment.wording.intervals import Effect, EffectScale
+from genemoment.wording.phrases import arm_labels, leaning, probability
+from genemoment.wording.stories import Answer
 
 ROWS = 20
 _LABELS, _PLOT = 170, 190
@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
 def programmes_plot(answer: Answer) -> Figure:
     summary = answer.analysis.summary
-    scale, rows = Scale.of(summary), []
+    scale, rows = EffectScale.of(summary), []
     for story in answer.programmes[:ROWS]:
         effect = Effect.of(story.lead)
         marks = [(effect, Symbol(UP if effect.value > 0 else DOWN, "square", 2.8))]
@@ -69,12 +69,12 @@ def genes_plot(answer: Answer) -> Figure:
     return forest(rows, axis, [], legend, sides, apart=0)
 
 
-def cohorts_plot(rows: list[Row], scale: Scale, title: str, sides: tuple[str, str]) -> Figure:
+def cohorts_plot(rows: list[Row], scale: EffectScale, title: str, sides: tuple[str, str]) -> Figure:
     titles = [f"{scale.name.capitalize()} (95% CI)", "Samples"]
     return forest(rows, effect_axis(scale, rows), titles, [], sides, title=title)
 
 
-def effect_axis(scale: Scale, rows: list[Row]) -> Axis:
+def effect_axis(scale: EffectScale, rows: list[Row]) -> Axis:
     values = np.array([0, *(value for row in rows for effect, _ in row.marks for value in effect)])
     label = f"{scale.name.capitalize()} per SD of the score"
     if scale.is_ratio:

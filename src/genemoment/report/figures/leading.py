@@ -7,8 +7,8 @@ from genemoment.arrays import Floats
 from genemoment.report.drawing.canvas import MINUS, PAIR, Figure, colours, fitted, text_width
 from genemoment.report.drawing.plot import WIDTH, number
 from genemoment.report.figures.splits import arm_rows, level_rows, outcome_values
-from genemoment.report.wording import outcome_name
 from genemoment.results.summary import AnalysisSummary
+from genemoment.wording.phrases import outcome_name
 
 GENES = 15
 _REACH = 2.5

@@ -16,8 +16,8 @@ from genemoment.report.drawing.canvas import (
 from genemoment.report.drawing.plot import Axis, Plot, linear_axis, new_plot
 from genemoment.report.figures.splits import Rows, arm_rows, level_rows, outcome_values
 from genemoment.report.figures.survival import survival_plot
-from genemoment.report.wording import outcome_name
 from genemoment.results.summary import AnalysisSummary
+from genemoment.wording.phrases import outcome_name
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _HALF_BOX = 0.3

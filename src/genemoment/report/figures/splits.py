@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genemoment.arrays import Floats
-from genemoment.report.wording import level_name
 from genemoment.results.summary import AnalysisSummary
+from genemoment.wording.phrases import level_name
 
 Rows = NDArray[np.bool_]
 Parts = list[tuple[str, Rows]]

@@ -1,0 +1,64 @@
+"""The result folder: what a run writes there, and when it may."""
+
+import os
+import re
+import shutil
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from genemoment.errors import InputError
+from genemoment.results.run_file import read_record
+
+WORK = ".genemoment"
+FINISHED = "finished"
+LOGS = "logs"
+RESULTS = (
+    *("groups.tsv", "genes.tsv", "comparison.tsv", "replicates.tsv", "run.json"),
+    *("findings.tsv", "scores", "report.html", "results.xlsx", "figures"),
+)
+CALIBRATION = (
+    *("calibration.tsv", "calibration.svg", "calibration.txt"),
+    *("calibration_draws.tsv.gz", "calibration.json"),
+)
+_SINCE_VERSION_2 = ("findings.tsv", "scores")
+_WRITTEN = (*RESULTS, *CALIBRATION, "plot_data", "study")
+_STEP = re.compile(r"(\w+-)?[0-9a-f]{12}")
+
+
+def refuse_overwriting(folder: Path, inputs: Iterable[str]) -> None:
+    """Snakemake deletes a rule's outputs before it starts: none of them may be the user's own."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and the results need a folder.")
+    taken = [name for name in _WRITTEN if os.path.lexists(folder / name)]
+    for path in inputs:
+        if any(Path(path).resolve().is_relative_to((folder / name).resolve()) for name in taken):
+            raise InputError(f"The results would replace the input {path}. Choose another folder.")
+    if (read_record(folder / "run.json") or {}).get("format_version") == 1:
+        taken = [name for name in taken if name in _SINCE_VERSION_2]
+    elif _holds_a_run(folder):
+        return
+    if taken:
+        raise InputError(
+            f"{folder} already has {taken[0]}, which no run wrote and this one may replace. "
+            "Choose another folder."
+        )
+
+
+def drop_other_work(batches: Collection[Path]) -> None:
+    """Delete the cohorts and batches of earlier configs, beside these. Their tests are kept."""
+    cohorts = {batch.parent for batch in batches}
+    for place in {*cohorts, *(cohort.parent for cohort in cohorts)}:
+        for path in set(place.iterdir()) - cohorts - set(batches):
+            if _STEP.fullmatch(path.name) and path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+
+
+def drop_plan(batch: Path) -> None:
+    """With its shards' notes, so that the next run looks afresh at which tests are finished."""
+    for path in (batch, *batch.parent.glob("tests_*.json")):
+        path.unlink()
+
+
+def _holds_a_run(folder: Path) -> bool:
+    records = (read_record(folder / name) or {} for name in ("run.json", "calibration.json"))
+    return (folder / WORK).is_dir() or any("inputs" in record for record in records)
