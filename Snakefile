@@ -1,8 +1,8 @@
 # prepare the cohort -> plan shards -> test the groups (scatter) -> merge -> report
 #
 # A batch is the analyses of a cohort that can share their gene fits. {cohort} and {batch} are
-# digests of the settings and code behind them. Work on files whose bytes have changed is dropped.
-# Finished tests outlive it: they are stored by content, and shards get only those that are lacking.
+# digests of the settings and code behind them. genemoment/pipeline/staleness.py explains when
+# work is done again, and genemoment/pipeline/rule_work.py holds the work of each rule.
 
 from snakemake.utils import min_version
 
@@ -44,12 +44,13 @@ rule prepare_cohort:
         mem_mb=plan.preparing_memory,
         runtime=lambda wildcards, attempt: 30 * attempt,
     params:
+        work="prepare_cohort",
         cohort=lambda wildcards: plan.step(wildcards).settings,
         files=lambda wildcards: plan.step(wildcards).files,
     message:
         "Reading the cohort"
     script:
-        "scripts/prepare_cohort.py"
+        "scripts/run_rule.py"
 
 
 rule plan_shards:
@@ -65,6 +66,7 @@ rule plan_shards:
         ENV
     priority: 1
     params:
+        work="plan_shards",
         batch=lambda wildcards: plan.step(wildcards).settings,
         files=lambda wildcards: plan.step(wildcards).files,
         finished=lambda wildcards: plan.finished,
@@ -74,7 +76,7 @@ rule plan_shards:
     message:
         "Matching the groups and planning shards"
     script:
-        "scripts/plan_shards.py"
+        "scripts/run_rule.py"
 
 
 rule test_groups:
@@ -91,11 +93,12 @@ rule test_groups:
         mem_mb=plan.testing_memory,
         runtime=plan.testing_minutes,
     params:
+        work="test_groups",
         finished=lambda wildcards: plan.finished,
     message:
         "Testing the groups"
     script:
-        "scripts/test_groups.py"
+        "scripts/run_rule.py"
 
 
 rule merge:
@@ -120,13 +123,14 @@ rule merge:
     conda:
         ENV
     params:
+        work="merge",
         record=lambda wildcards: plan.record,
         analyses=lambda wildcards: plan.analysis_keys,
         finished=lambda wildcards: plan.finished,
     message:
         "Merging the shards"
     script:
-        "scripts/merge.py"
+        "scripts/run_rule.py"
 
 
 rule write_report:
@@ -146,11 +150,12 @@ rule write_report:
     conda:
         ENV
     params:
+        work="write_report",
         calibrated=plan.calibration is not None,
     message:
         "Writing the report"
     script:
-        "scripts/write_report.py"
+        "scripts/run_rule.py"
 
 
 include: "rules/replicates.smk"

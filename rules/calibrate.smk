@@ -24,12 +24,13 @@ rule calibrate_groups:
         mem_mb=plan.testing_memory,
         runtime=plan.calibrating_minutes,
     params:
+        work="calibrate_groups",
         groups=plan.settings["calibration"]["groups"],
         draws=plan.settings["calibration"]["draws"],
     message:
         "Testing simulated outcomes"
     script:
-        "../scripts/calibrate_groups.py"
+        "../scripts/run_rule.py"
 
 
 rule calibrate_summarise:
@@ -48,9 +49,10 @@ rule calibrate_summarise:
     conda:
         ENV
     params:
+        work="calibrate_summarise",
         record=lambda wildcards: plan.calibration_record,
         analyses=lambda wildcards: plan.analysis_keys,
     message:
         "Summarising size and power"
     script:
-        "../scripts/calibrate_summarise.py"
+        "../scripts/run_rule.py"

@@ -15,9 +15,10 @@ rule check_replicates:
         ENV
     priority: 1
     params:
+        work="check_replicates",
         cohorts=list(COHORTS),
         settings=lambda wildcards: plan.settings,
     message:
         "Checking that replicates share no samples"
     script:
-        "../scripts/check_replicates.py"
+        "../scripts/run_rule.py"

@@ -1,13 +1,16 @@
 # The paper's simulation study: simulate (scatter over repetitions) -> tables and figures.
 
-STUDY = {key: value for key, value in plan.settings["study"].items() if key != "shards"}
+import os
+
+STUDY = plan.study
 STUDY_SHARDS = min(plan.settings["study"]["shards"], STUDY["repetitions"])
-STUDY_SHARD = plan.work("study", "{shard}_of_{n_shards}.parquet")
+STUDY_SHARD = os.path.join(plan.study_folder, "{shard}_of_{n_shards}.parquet")
 
 
 rule study:
     input:
         plan.path("study", "summary.txt"),
+        plan.stamp("study"),
     localrule: True
 
 
@@ -24,13 +27,13 @@ rule study_simulate:
         runtime=lambda wildcards, attempt: attempt
         * (10 + len(STUDY["group_sizes"]) * STUDY["repetitions"] // STUDY_SHARDS),
     params:
+        work="study_simulate",
         study=STUDY,
         seed=plan.settings["seed"],
-        code=plan.code("study", "inference", "solver"),
     message:
         "Simulating the study"
     script:
-        "../scripts/study_simulate.py"
+        "../scripts/run_rule.py"
 
 
 rule study_summarise:
@@ -44,6 +47,7 @@ rule study_summarise:
         page=plan.path("study", "tables.md"),
         figures=directory(plan.path("study", "figures")),
         summary=plan.path("study", "summary.txt"),
+        stamp=plan.stamp("study"),
     log:
         plan.log("study_summarise.log"),
     conda:
@@ -52,8 +56,8 @@ rule study_summarise:
         mem_mb=lambda wildcards, attempt: 2000 * attempt,
         runtime=lambda wildcards, attempt: 20 * attempt,
     params:
-        code=plan.code("study"),
+        work="study_summarise",
     message:
         "Writing the study's tables and figures"
     script:
-        "../scripts/study_summarise.py"
+        "../scripts/run_rule.py"

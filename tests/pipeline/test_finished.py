@@ -32,6 +32,12 @@ def test_cells_come_back_to_the_last_digit_and_the_later_test_counts(store):
     assert store.read("a", ["x", "y", "z"]) == {"x": cells, "y": {"p": 0.5}}
 
 
+def test_a_test_that_failed_is_reported_but_is_not_finished(store):
+    store.add([("a", "x", {"status": "failed"}), ("a", "y", {"status": "collinear"})])
+    assert store.read("a", ["x"]) == {"x": {"status": "failed"}}
+    assert store.gene_lists("a") == {"a": {"y"}}
+
+
 def test_many_jobs_add_at_once_and_leave_one_file(store):
     with ThreadPoolExecutor(8) as jobs:
         list(jobs.map(lambda n: store.add([("a", str(n), filler(n))]), range(40)))

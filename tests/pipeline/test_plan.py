@@ -10,8 +10,9 @@ import pytest
 from running import RESOURCES
 
 from genemoment.errors import InputError
-from genemoment.pipeline import costs, digests
+from genemoment.pipeline import costs, digests, staleness
 from genemoment.pipeline.config import effective_settings
+from genemoment.pipeline.finished import FinishedTests
 from genemoment.pipeline.plan import Plan
 from genemoment.pipeline.replacing import replaced_lines
 from genemoment.results.run_file import numerical_versions, with_own_versions, write_record
@@ -57,26 +58,66 @@ def test_a_setting_redoes_what_depends_on_it(plan, change, steps):
     assert redone(names(plan()), plan(**change)) == steps
 
 
-def test_a_changed_file_is_noticed_although_its_size_and_date_are_the_same(plan, monkeypatch):
+@pytest.fixture
+def work(plan, monkeypatch):
+    """The files of a finished run, each with its receipt."""
     monkeypatch.setattr(digests, "_WORTH_REMEMBERING", 0)
-    step, dates = plan().batches[0].cohort, os.stat("samples.tsv")
-    work = [Path(plan().work(step.key, "cohort.h5ad")), Path(plan().stamp("merge"))]
-    batch = plan().batches[0]
-    work.append(Path(plan().work(step.key, batch.key, "batch_1.json")))
-    work[2].parent.mkdir(parents=True)
-    with digests.reading(step.files, work[0]), digests.reading(batch.files, work[2]):
-        for path in work:
-            path.touch()
-    os.utime("pathways.gmt")
+    made = plan()
+    batch = made.batches[0]
+    folder = Path(made.work(batch.cohort.key, batch.key))
+    folder.mkdir(parents=True)
+    files = {"cohort": folder.with_name("cohort.h5ad"), "batch": folder / "batch_1.json"}
+    files["shard"] = folder / "tests_1_of_1.json"
+    for path, inputs in zip(files.values(), [batch.cohort.files, batch.files, []], strict=True):
+        with staleness.making(path, inputs) as draft:
+            draft.write_text("some work")
+    files["store"] = Path(made.finished, FinishedTests(made.finished).add([("a", "x", {})]))
+    files["table"], files["stamp"] = Path(made.path("groups.tsv")), Path(made.stamp("merge"))
+    files["table"].write_text("some results")
+    staleness.set_stamp(made.stamp("merge"), [made.path("groups.tsv")])
+    return files
+
+
+def dropped(plan, work):
     plan().drop_stale_work()
-    assert all(path.exists() for path in work)
+    return [name for name, path in work.items() if not path.exists()]
+
+
+def test_a_changed_file_is_noticed_although_its_size_and_date_are_the_same(plan, work):
+    dates = os.stat("samples.tsv")
+    os.utime("pathways.gmt")
+    assert dropped(plan, work) == []
 
     refused = pytest.raises(InputError, match=r"samples\.tsv changed during the run")
-    with refused, digests.reading(step.files, work[0]), open("samples.tsv", "r+b") as file:
+    making = staleness.making(work["cohort"], plan().batches[0].cohort.files)
+    with refused, making, open("samples.tsv", "r+b") as file:
         file.write(b"S")
     os.utime("samples.tsv", ns=(dates.st_atime_ns, dates.st_mtime_ns))
-    plan().drop_stale_work()
-    assert not any(path.exists() for path in work)
+    assert dropped(plan, work) == ["cohort", "batch", "shard", "stamp"]
+
+
+@pytest.mark.parametrize("spoil", [lambda old: old[:-3], lambda old: bytes(4) + old[4:]])
+@pytest.mark.parametrize(
+    ("damaged", "made_again"),
+    [
+        ("cohort", ["cohort", "batch", "shard", "stamp"]),
+        ("batch", ["batch", "shard", "stamp"]),
+        ("shard", ["batch", "shard", "stamp"]),
+        ("store", ["batch", "shard", "store", "stamp"]),
+        ("table", ["stamp"]),
+    ],
+)
+def test_damaged_work_is_made_again_with_all_that_rests_on_it(
+    plan, work, spoil, damaged, made_again
+):
+    assert dropped(plan, work) == []
+    work[damaged].write_bytes(spoil(work[damaged].read_bytes()))
+    assert dropped(plan, work) == made_again
+
+
+def test_a_batch_with_a_void_receipt_is_planned_again(plan, work):
+    staleness.void_receipt(work["batch"])
+    assert dropped(plan, work) == ["batch", "shard", "stamp"]
 
 
 @pytest.mark.parametrize(

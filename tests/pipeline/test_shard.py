@@ -172,12 +172,16 @@ def test_one_failing_group_becomes_a_status(cohort, tmp_path, monkeypatch):
     found = merged(cohort, tmp_path)["growth"]
     assert found["first"]["status"] == found["first_reordered"]["status"] == "failed"
     assert 0 < found["second"]["p_value"] < 1
+    assert (tmp_path / "batch.json.receipt").read_text() == '{"sha256": null}'
+    monkeypatch.undo()
+    assert run(cohort, tmp_path)[1] == 2
+    assert merged(cohort, tmp_path)["growth"]["first"]["status"] == "ok"
 
 
 def test_a_lost_shard_stops_the_merge_and_alone_is_repeated(cohort, tmp_path):
     with pytest.raises(GenemomentError, match="Tests of 'growth' are missing"):
         run(cohort, tmp_path, shards=(1,), n_shards=2)
-    assert not (tmp_path / "batch.json").exists()
+    assert (tmp_path / "batch.json.receipt").read_text() == '{"sha256": null}'
     assert run(cohort, tmp_path)[1] == 2
 
 

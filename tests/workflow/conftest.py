@@ -12,6 +12,7 @@ import pytest
 from running import genemoment, shard_files
 
 from genemoment.pipeline.batch import Batch
+from genemoment.pipeline.digests import checksum
 
 
 def shared_example(tmp_path_factory, shards):
@@ -65,6 +66,7 @@ def unfinished(three_shards, tmp_path):
     (stored,) = folder.glob(".genemoment/finished/*")
     with contextlib.closing(sqlite3.connect(stored)) as file, file:
         file.executemany("DELETE FROM tests WHERE analysis = ? AND genes = ?", undone)
+    stored.rename(stored.with_name(f"0-{checksum(str(stored))}.sqlite"))
     for path in [*shard_files(folder)[-2:], *folder.glob(".genemoment/*.done")]:
         path.unlink()
     return folder

@@ -1,6 +1,5 @@
 """Whatever stops a run, the same command finishes it, with the tables of an undisturbed run."""
 
-import re
 import signal
 
 import psutil
@@ -112,16 +111,19 @@ def test_a_full_disk_is_named_and_the_run_resumes(unfinished, example, tmp_path)
     assert_same_tables(rescued, example)
 
 
-@pytest.mark.slow
-def test_damaged_tests_stop_the_merge_and_the_same_command_repeats_them(finished):
-    (stored,) = finished.glob(".genemoment/finished/*")
-    stored.write_bytes(stored.read_bytes()[:5000])
-    command = ["example", "--out", finished, "--shards", 1, "--fdr", 0.1]
-    result = genemoment(*command, succeeds=False)
-    assert "Run the same command: it repeats only what is lost" in the_error(result.stderr)
-    assert not (finished / "groups.tsv").exists()
-    planned = genemoment(*command, "--", "--dry-run").stdout
-    assert re.search(r"^test_groups +2$", planned, re.MULTILINE)
+def test_damaged_work_heals_in_one_run(finished, example):
+    """Zeros in the matrix leave a file that still opens, and would lose a finding."""
+    (cohort,) = finished.glob(".genemoment/*/cohort.h5ad")
+    with cohort.open("r+b") as file:
+        file.seek(100_000)
+        file.write(bytes(32_768))
+    batch = next(finished.glob(".genemoment/*/*/batch_1.json"))
+    for path in (batch, finished / "genes.tsv"):
+        path.write_bytes(path.read_bytes()[:500])
+    result = genemoment("example", "--out", finished, "--shards", 1)
+    assert "genes.tsv is no longer as it was written" in result.stderr
+    assert "New: 0." in result.stderr
+    assert_same_tables(finished, example)
 
 
 def test_a_mistake_found_inside_a_rule_is_one_plain_message(tmp_path):

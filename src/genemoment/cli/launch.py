@@ -50,13 +50,15 @@ def run_workflow(settings: Settings, targets: list[str], arguments: argparse.Nam
             path.write_text(json.dumps({**settings, "out": "."}, indent=2), encoding="utf-8")
         command = [
             *("--snakefile", SNAKEFILE, "--directory", str(out), "--configfile", str(config)),
-            # Not "code": it goes by the scripts' dates, which every install renews.
-            *("--rerun-triggers", "mtime", "params", "input", "software-env"),
+            # pipeline/staleness.py decides the rest.
+            *("--rerun-triggers", "mtime", "software-env"),
             *("--scheduler", "greedy", *options, "--nolock", "--nocolor", "--rerun-incomplete"),
         ]
         progress = Progress(out / LOGS)
         run = partial(supervise, environment=_environment(out), lock=lock, progress=progress)
         plan = Plan(settings)
+        for line in plan.drop_stale_work():
+            print(line, file=sys.stderr)
         if not targets and (batches := plan.to_recount()):
             # The Snakefile can only guess how much is to be done. The plans know.
             status = run([*_UNTIL_PLANNED, *command, *arguments.snakemake], quiet=True)

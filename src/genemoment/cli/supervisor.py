@@ -10,6 +10,8 @@ import select
 import signal
 import subprocess
 import sys
+import tempfile
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 
 from genemoment.cli.progress import Progress
@@ -18,13 +20,15 @@ _GRACE_SECONDS = 60  # for Snakemake to cancel its cluster jobs
 _TICK_SECONDS = 1
 _TIED_SNAKEMAKE = """
 import os, signal, sys, threading
+from genemoment.pipeline.worker import start_worker
 
 def follow(pipe):
     os.read(pipe, 1)
     os.killpg(0, signal.SIGKILL)
 
-threading.Thread(target=follow, args=[int(sys.argv.pop(1))], daemon=True).start()
 signal.signal(signal.SIGINT, signal.default_int_handler)
+start_worker(sys.argv.pop(1))
+threading.Thread(target=follow, args=[int(sys.argv.pop(1))], daemon=True).start()
 sys.argv[0] = "snakemake"
 from snakemake.cli import main
 main()
@@ -42,10 +46,11 @@ def supervise(
     theirs, ours = os.pipe()
     with (
         _signals_as_interrupts(),
+        tempfile.TemporaryDirectory(prefix="genemoment-") as private,
         os.fdopen(theirs, "rb"),
         os.fdopen(ours, "wb"),
         subprocess.Popen(
-            [sys.executable, "-P", "-c", _TIED_SNAKEMAKE, str(theirs), *arguments],
+            [sys.executable, "-P", "-c", _TIED_SNAKEMAKE, private, str(theirs), *arguments],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL if quiet else None,
             stderr=subprocess.PIPE,
@@ -87,6 +92,9 @@ def _signal_group(process: subprocess.Popen[bytes], number: int) -> None:
 @contextlib.contextmanager
 def _signals_as_interrupts() -> Iterator[None]:
     """A scheduler's SIGTERM and a closed terminal end a run as Ctrl-C does; nohup is respected."""
+    if threading.current_thread() is not threading.main_thread():  # No other may set a handler.
+        yield
+        return
     before = {number: signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGHUP)}
     for number, handler in before.items():
         if handler is not signal.SIG_IGN:

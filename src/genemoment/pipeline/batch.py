@@ -83,6 +83,10 @@ class Batch:
         write_work(path, content | plain)
 
     @property
+    def n_tests(self) -> int:
+        return len(self.lists) * len(self.stored_as)
+
+    @property
     def sizes(self) -> tuple[int, int]:
         return self.settings["min_size"], self.settings["max_size"]
 
@@ -144,7 +148,7 @@ def read_work(path: Path | str) -> dict[str, Any]:
 
 
 def damaged(path: Path | str) -> InputError:
-    return InputError(f"{Path(path).resolve()} is damaged. Delete it and run the same command.")
+    return InputError(f"{Path(path).resolve()} is damaged. Run the same command again.")
 
 
 def _stored_as(cohort: Cohort, planned: list[Design], min_size: int) -> dict[str, str]:

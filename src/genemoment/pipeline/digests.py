@@ -1,22 +1,18 @@
-"""Checksums of files, code and settings: what decides whether finished work still holds."""
+"""Checksums of files, and short digests of settings and code."""
 
 import contextlib
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from genemoment import __version__
-from genemoment.errors import InputError
-from genemoment.storage import atomic
 
 _WORTH_REMEMBERING = 20_000_000  # bytes
 _SHA256_LENGTH = 64
-_NOTE = "inputs.json"
 _TESTING_CODE = (
     *("solver", "inference", "analyse", "results", "prepare"),
     *("pipeline/batch.py", "pipeline/finished.py", "pipeline/schedule.py"),
@@ -33,7 +29,8 @@ def checksum(path: str, memory: Path | None = None) -> str:
     found = os.stat(path)
     if memory is None or found.st_size < _WORTH_REMEMBERING:
         return _sha256(path)
-    note = memory / f"sha256-{digest(path, found.st_size, found.st_mtime_ns, found.st_ctime_ns)}"
+    state = os.path.abspath(path), found.st_size, found.st_mtime_ns, found.st_ctime_ns
+    note = memory / f"sha256-{digest(*state)}"
     with contextlib.suppress(OSError):
         if len(remembered := note.read_text()) == _SHA256_LENGTH:
             return remembered
@@ -41,26 +38,6 @@ def checksum(path: str, memory: Path | None = None) -> str:
     with contextlib.suppress(OSError):
         note.write_text(computed)
     return computed
-
-
-@contextlib.contextmanager
-def reading(files: Sequence[str], output: str) -> Iterator[None]:
-    """Note beside a step's `output` the bytes that it is made from. They must stay the same."""
-    before = {path: _sha256(path) for path in files}
-    yield
-    for path, expected in before.items():
-        if _sha256(path) != expected:
-            raise InputError(f"{path} changed during the run. Run the same command again.")
-    with atomic(Path(output).with_name(_NOTE)) as note:
-        note.write_text(json.dumps(before), encoding="utf-8")
-
-
-def as_read(folder: Path) -> dict[str, str]:
-    """The checksums that `reading` noted in a step's folder."""
-    try:
-        return dict(json.loads((folder / _NOTE).read_bytes()))
-    except (OSError, ValueError):
-        return {}
 
 
 def code_digest(*parts: str) -> str:

@@ -12,8 +12,8 @@ from genemoment.pipeline import Settings
 from genemoment.pipeline.batch import Batch
 from genemoment.pipeline.config import analysis_settings
 from genemoment.pipeline.finished import FinishedTests
-from genemoment.pipeline.output_folder import drop_plan
 from genemoment.pipeline.schedule import SAMPLES
+from genemoment.pipeline.staleness import void_receipt
 from genemoment.results.folder import write_results
 from genemoment.results.summary import AnalysisSummary
 from genemoment.results.tables import Cells, Tables, analysis_tables
@@ -41,11 +41,13 @@ def gather(
         found = finished.read(batch.stored_as[key], used[batch.stored_as[key]])
         if not found.keys() >= set(batch.list_digests.values()):
             for path in batches:
-                drop_plan(path)
+                void_receipt(path)
             raise GenemomentError(
                 f"Tests of {name!r} are missing from {finished.folder.resolve()}, or were "
                 "damaged. Run the same command: it repeats only what is lost."
             )
+        if any(cells.get("status") == "failed" for cells in found.values()):
+            void_receipt(path_of[key])
         tests = {number: found[genes] for number, genes in batch.list_digests.items()}
         records = {part: batch.records[part] for part in ("cohort", "groups")}
         values = {setting: own[setting] for setting in known & own.keys()} | tests[SAMPLES]

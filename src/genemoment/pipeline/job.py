@@ -9,7 +9,6 @@ import sys
 import textwrap
 import traceback
 from collections.abc import Iterator
-from pathlib import Path
 
 from genemoment.errors import GenemomentError
 
@@ -68,11 +67,3 @@ def reported_error(output: str) -> str | None:
     """The first message that `error_line` wrote into some output."""
     found = _REPORTED.search(output)
     return found.group(1).replace("\n  ", "\n") if found else None
-
-
-def set_stamp(stamp: str) -> None:
-    """Mark the results as those of this run, and no longer those of any other."""
-    path = Path(stamp)
-    for earlier in path.parent.glob(f"{path.name.partition('-')[0]}-*.done"):
-        earlier.unlink()
-    path.touch()

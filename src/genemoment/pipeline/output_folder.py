@@ -53,12 +53,6 @@ def drop_other_work(batches: Collection[Path]) -> None:
                 shutil.rmtree(path, ignore_errors=True)
 
 
-def drop_plan(batch: Path) -> None:
-    """With its shards' notes, so that the next run looks afresh at which tests are finished."""
-    for path in (batch, *batch.parent.glob("tests_*.json")):
-        path.unlink()
-
-
 def _holds_a_run(folder: Path) -> bool:
     records = (read_record(folder / name) or {} for name in ("run.json", "calibration.json"))
     return (folder / WORK).is_dir() or any("inputs" in record for record in records)

@@ -12,8 +12,17 @@ from pathlib import Path
 from typing import Any
 
 from genemoment.errors import InputError
-from genemoment.pipeline import SNAKEFILE, WORKFLOW, Settings, config, costs, output_folder
-from genemoment.pipeline.digests import as_read, checksum, code_digest, digest
+from genemoment.pipeline import (
+    SNAKEFILE,
+    WORKFLOW,
+    Settings,
+    config,
+    costs,
+    output_folder,
+    staleness,
+)
+from genemoment.pipeline.digests import checksum, code_digest, digest
+from genemoment.pipeline.finished import FinishedTests
 from genemoment.pipeline.job import error_line
 from genemoment.pipeline.paths import Finder
 from genemoment.pipeline.replacing import replaced_lines
@@ -43,7 +52,6 @@ class Plan:
     """
 
     environment = str(WORKFLOW / "envs" / "genemoment.yaml")
-    code = staticmethod(code_digest)
 
     def __init__(
         self,
@@ -66,6 +74,10 @@ class Plan:
         self._tables_key = digest(self.analysis_keys, code)
         self._draws = {key: settings["calibration"][key] for key in ("groups", "draws")}
         self.draws_key = digest(self._draws, code_digest("study", "pipeline/calibrating.py"))
+        self.study = {key: value for key, value in settings["study"].items() if key != "shards"}
+        study_code = code_digest("study", "inference", "solver")
+        self._study_key = digest(self.study, settings["seed"], study_code)
+        self.study_folder = self.work("study", self._study_key)
 
     def path(self, *parts: str) -> str:
         return os.path.normpath(os.path.join(self.settings["out"], *parts))
@@ -89,21 +101,40 @@ class Plan:
 
     def checksums(self) -> dict[str, str]:
         present = filter(os.path.exists, input_files(self.settings))
-        return {path: checksum(path, Path(self.work())) for path in present}
+        return {path: self._checksum(path) for path in present}
 
-    def drop_stale_work(self) -> None:
-        """Delete what was made from other bytes, so that Snakemake makes it again."""
+    def _checksum(self, path: str) -> str:
+        return checksum(path, Path(self.work()))
+
+    def drop_stale_work(self) -> list[str]:
+        """Delete what is damaged or was made from other bytes, so that it is made again.
+
+        Returns a line for each result that has been altered, as it is about to be replaced.
+        """
+        altered: list[str] = []
+        for stamp in self._stamps("*"):
+            if paths := staleness.altered_results(stamp, self._checksum):
+                altered += filter(os.path.exists, paths)
+                stamp.unlink()
         now = self.checksums()
+        lost_tests = FinishedTests(self.finished).drop_damaged(self._checksum)
+        lost_tests = lost_tests or not any(Path(self.finished).glob("*.sqlite"))
         for place, step in self._steps.items():
-            read = as_read(place)
-            if read != {path: now.get(path, read.get(path)) for path in step.files}:
-                for path in filter(Path.is_file, [*place.rglob("*"), *self._stamps("*")]):
-                    path.unlink()
+            if lost_tests and any(place.glob("tests_*.json")):
+                staleness.drop_work(place)
+            inputs = {path: now.get(path) for path in step.files}
+            if staleness.drop_stale(place, inputs, self._checksum):
+                for stamp in self._stamps("*"):
+                    stamp.unlink()
+        staleness.drop_stale(Path(self.study_folder), {}, self._checksum)
+        return [f"{path} is no longer as it was written, and is made again." for path in altered]
 
     @property
     def record(self) -> dict[str, Any]:
-        """With the checksums of the files as the jobs read them."""
-        read = {path: one for place in self._steps for path, one in as_read(place).items()}
+        """The content of run.json, with the checksums of the files as the jobs read them."""
+        read: dict[str, str] = {}
+        for place in self._steps:
+            read |= staleness.inputs_as_read(place)
         return run_record(self.settings, read)
 
     def n_shards(self, batch: BatchStep) -> int:
@@ -113,7 +144,7 @@ class Plan:
 
     def _n_parts(self, batch: BatchStep) -> int:
         seconds = batch.rough_seconds + _CALIBRATION_SECONDS_PER_GROUP * self._draws["groups"]
-        kept = self._latest_count(batch, f"draws-{self.draws_key}_*")
+        kept = self._latest_count(batch, f"draws-{self.draws_key}_*.parquet")
         return self.settings.get("shards") or kept or self._shards_for(seconds)
 
     def _shards_for(self, seconds: float) -> int:
@@ -130,15 +161,15 @@ class Plan:
     def to_recount(self) -> list[BatchStep]:
         """The batches for which the guess at the number of shards is worth bettering."""
         long = [one for one in self.batches if one.is_long and "shards" not in self.settings]
-        if long:
-            self.drop_stale_work()
-        return [one for one in long if not self._latest(one, "batch_*")]
+        return [one for one in long if not self._latest(one, "batch_*.json")]
 
     def recount(self, batch: BatchStep) -> None:
         """Give a new plan the number of shards that it advises, which only its name holds."""
-        if (path := self._latest(batch, "batch_*")) and not self._latest(batch, "tests_*"):
+        if (path := self._latest(batch, "batch_*.json")) and not self._latest(
+            batch, "tests_*.json"
+        ):
             advised = _planned(str(path))["estimates"]["shards"]
-            path.rename(path.with_name(f"batch_{advised}.json"))
+            staleness.rename_work(path, path.with_name(f"batch_{advised}.json"))
 
     def scattered(self, pattern: str) -> Callable[[Any], list[str]]:
         """An input function: the pattern's file for every batch and shard."""
@@ -154,13 +185,14 @@ class Plan:
         return lambda wildcards: list(dict.fromkeys(listed()))
 
     def stamp(self, step: str) -> str:
-        """Results have fixed names, so an empty file with a digest says which run they are from."""
-        key = digest(
-            run_record(self.settings, {}),
-            step == "report" and os.path.basename(self.calibration or ""),
-        )
-        own = self.draws_key if step == "calibration" else key
-        return self.work(f"{step}-{self._tables_key}-{own}.done")
+        """The file whose name says which settings and code a step's results are from."""
+        if step == "study":
+            return self.work(f"study-{self._study_key}.done")
+        if step == "calibration":
+            return self.work(f"calibration-{self._tables_key}-{self.draws_key}.done")
+        shown = os.path.basename(self.calibration or "") if step == "report" else None
+        key = digest(run_record(self.settings, {}), shown)
+        return self.work(f"{step}-{self._tables_key}-{key}.done")
 
     def _stamps(self, step: str) -> list[Path]:
         return list(Path(self.work()).glob(f"{step}-{self._tables_key}-*.done"))
@@ -228,7 +260,7 @@ def plan_workflow(given: Mapping[str, Any], workflow: Any, rules: Any) -> Plan:
         cores = None if resources.nodes else resources.cores or 1
         plan = Plan(settings, cores, made_as, partial(heed_forcing, workflow, rules))
         if workflow.is_main_process:
-            plan.drop_stale_work()
+            sys.stderr.writelines(f"{line}\n" for line in plan.drop_stale_work())
             if not any(
                 path.parent.name == output_folder.WORK for path in files
             ):  # The command says it.

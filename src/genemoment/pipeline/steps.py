@@ -3,12 +3,16 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
-from genemoment.inputs.settings import CohortSettings
+from genemoment.inputs.settings import CohortSettings, group_sources
 from genemoment.pipeline import Settings, config, costs
 from genemoment.pipeline.digests import code_digest, digest, testing_code
 from genemoment.prepare.question import AnalysisSettings
 from genemoment.results.run_file import numerical_versions
+
+if TYPE_CHECKING:
+    from genemoment.prepare.store import Cohort
 
 _LONG_SECONDS = 60
 _SHARED_BY_BATCH = ("method", "standardize", "seed", "min_size", "max_size")
@@ -45,6 +49,14 @@ class BatchStep:
     def is_long(self) -> bool:
         """Whether the command plans it first, and counts its shards by the tests that it lacks."""
         return self.rough_seconds > _LONG_SECONDS
+
+
+def read_cohort(cohort: Settings) -> "Cohort":
+    """Prepare a cohort from the settings of its step."""
+    from genemoment.prepare.cohort import prepare_cohort
+
+    sources = group_sources(cohort["groups"])
+    return prepare_cohort(CohortSettings.from_config(cohort), sources, cohort.get("used", ()))
 
 
 def expression_files(cohort: Settings) -> list[str]:
