@@ -28,7 +28,7 @@ dependencies:
   - pip
   - pip:
       - snakemake[reports]>=9.27,<10
-      - snakemake-executor-plugin-slurm>=2.8
+      - snakemake-executor-plugin-slurm>=2.8,<2.9
 variables:
   # Or what `pip install --user` left would come before this environment's libraries.
   PYTHONNOUSERSITE: "1"

@@ -21,11 +21,14 @@ _TIMEOUT_SECONDS = 60
 
 
 class Endings:
-    """The queue knows best while it has a job. After that there is accounting, on some clusters."""
+    """Finds how jobs have ended, and remembers which it has seen in the queue.
+
+    The queue knows best while it has a job. After that there is accounting, on some clusters.
+    """
 
     def __init__(self) -> None:
         self._seen: set[str] = set()
-        # Numbers recur, on other clusters too. The margin is for clocks that disagree.
+        # Job numbers recur, so old records are left out. The day is for clocks that disagree.
         self._since = datetime.now() - timedelta(days=1)
 
     def among(self, jobs: Collection[str]) -> dict[str, str]:
@@ -45,13 +48,13 @@ class Endings:
 
     @staticmethod
     def _queue() -> dict[str, str] | None:
-        """None if the controller does not answer."""
+        """The state of each of the user's jobs in the queue, or None if Slurm does not answer."""
         selection = ("--all", "--array", "--states=all", f"--user={os.getuid()}")
         answer = _ask("squeue", *selection, "--noheader", "--format=%i|%T")
         return None if answer.returncode else _states(answer.stdout)
 
     def _records(self, jobs: list[str]) -> dict[str, str] | None:
-        """None if the cluster keeps none."""
+        """The state that accounting has for each job, or None if the cluster has no accounting."""
         if shutil.which("sacct") is None:
             return None
         answer = _ask(
@@ -83,11 +86,11 @@ def _ask(*command: str) -> subprocess.CompletedProcess[str]:
 
 
 def _states(listing: str) -> dict[str, str]:
-    """Of two rows with one number, the one that may yet run counts."""
+    """Each listed job's state. Of two rows with one number, the one that may yet run counts."""
     rows = [(job, _in_full(word)) for job, word in _ROW.findall(listing)]
     return dict(sorted(rows, key=lambda row: row[1] not in _FINAL))
 
 
 def _in_full(word: str) -> str:
-    """The default width of a column cuts this one state short."""
+    """A state's whole name. The default width of a column cuts OUT_OF_MEMORY short."""
     return "OUT_OF_MEMORY" if word.startswith("OUT_OF_ME") else word
