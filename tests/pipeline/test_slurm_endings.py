@@ -129,7 +129,9 @@ def test_only_our_jobs_are_kept_judged_and_cancelled_when_the_plugin_loses_them(
     assert executor.calls == [("cancel", ["1", "2", "5"]), ("success", "1"), ("error", "2")]
 
 
-@pytest.mark.parametrize(("snakefile", "pause"), [(SNAKEFILE, 10), (HOST_SNAKEFILE, 180)])
+@pytest.mark.parametrize(
+    ("snakefile", "pause"), [(SNAKEFILE, 10), (HOST_SNAKEFILE, 180)], ids=["ours", "host"]
+)
 def test_only_the_end_of_one_of_our_jobs_brings_the_next_check_forward(executor, snakefile, pause):
     still_active(executor, [submitted("1", snakefile)])
     assert executor.next_seconds_between_status_checks == pause

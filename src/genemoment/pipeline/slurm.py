@@ -81,7 +81,7 @@ def _snakefile_being_read() -> str:
 def _rule_files(snakefile: str) -> list[str]:
     """The paths of a copy of our Snakefile and of the files that it includes."""
     included = [Path(snakefile).parent / "rules" / path.name for path in WORKFLOW.glob("rules/*")]
-    return [os.path.abspath(path) for path in (snakefile, *included)]
+    return [os.path.abspath(path) for path in (Path(snakefile), *included)]
 
 
 def _is_ours(job: Any) -> bool:
