@@ -18,7 +18,7 @@ from numba.core import caching
 
 
 class _TemporaryLocator(caching.UserWideCacheLocator):
-    """The last resort, when the install and the home are both read-only."""
+    """A cache folder among the temporary files, for when the install and the home are read-only."""
 
     def get_cache_path(self) -> str:
         return str(self._root() / Path(super().get_cache_path()).name)
@@ -40,11 +40,16 @@ class _TemporaryLocator(caching.UserWideCacheLocator):
 
 
 class _CacheImpl(caching.CompileResultCacheImpl):
+    """Numba's list of places for a cache, with the temporary folder added as the last."""
+
     _locator_classes = [*caching.CompileResultCacheImpl._locator_classes, _TemporaryLocator]  # noqa: RUF012
 
 
 class Cache(caching.FunctionCache):
-    """Keeps an index of its own for each signature and processor, and treats faults as misses."""
+    """The cache of one compiled function, which treats any fault as a miss.
+
+    It keeps a separate index for each signature and processor.
+    """
 
     _impl_class = _CacheImpl
 

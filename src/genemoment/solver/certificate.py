@@ -11,7 +11,7 @@ from genemoment.arrays import Floats, Positions
 from genemoment.solver.predictors import Near, Predictors
 
 _ROUNDING = 1e-13
-"""What W'r can be off by, for each unit of the target's length."""
+"""The rounding error allowed in W'r, for each unit of the target's length."""
 
 
 class Solution(NamedTuple):
@@ -20,19 +20,22 @@ class Solution(NamedTuple):
     support: Positions
     values: Floats
     residual: Floats
-    """v - W t"""
+    """The residual r = v - W t."""
     tight: Positions
     multipliers: Floats
-    """y, one for each of the constraints `tight`."""
+    """The dual solution y, with one value for each of the constraints `tight`."""
     direction: Floats
-    """W y, less v times the multiplier of the second constraint."""
+    """The dual direction: W y, less v times the multiplier of the second constraint."""
     rho: float = 1.0
     relief: float = 0.0
     """What the second constraint and the freedom of rho add to the dual objective."""
 
 
 def check_all_genes(design: Predictors, pairs: list[tuple[Floats, Floats]]) -> Floats:
-    """For each residual and direction, every gene's slack and price."""
+    """Every gene's slack and price, for each pair of a residual and a dual direction.
+
+    A gene's slack is its product with the residual, and its price that with the direction.
+    """
     vectors = np.array(pairs).reshape(2 * len(pairs), design.n_rows)
     return design.correlate(vectors).reshape(len(pairs), 2, design.n_columns)
 
@@ -45,9 +48,10 @@ def check_nearest(
     `probes` are its residual and direction but for rounding, and only the genes `near` them reach
     the `floor`. Those are checked exactly, and Cauchy and Schwarz bound the others.
     """
-    vectors = np.array([(s.residual, s.direction) for s in solutions]).reshape(probes.shape)
+    vectors = np.array([(solution.residual, solution.direction) for solution in solutions])
+    vectors = vectors.reshape(probes.shape)
     others = floor + design.longest * np.linalg.norm(vectors - probes, axis=1)
-    nearest = design.largest(vectors, [one.positions for one in near])
+    nearest = design.largest(vectors, [genes.positions for genes in near])
     return np.maximum(nearest, others).reshape(-1, 2, 1)
 
 
@@ -66,4 +70,5 @@ def is_optimal(
 
 
 def slack_limit(target: Floats, bound: float, tolerance: float) -> float:
+    """The largest size of W'r that counts as within the bound."""
     return bound * (1 + tolerance) + _ROUNDING * float(target @ target) ** 0.5

@@ -14,17 +14,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
     "error_model": "numpy",
-    # Or a callee is optimised twice, and a process that compiles runs the other copy, with other
-    # last digits, than one that loads the cache.
+    # Without inlining, a callee is optimised twice. A process that compiles would then run one
+    # copy, and a process that loads the cache the other, with different last digits.
     "forceinline": True,
 }
 _OWN_DIGEST = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
 
 
 def jit(function: Function) -> Function:
-    """Compile on first use. Division by zero follows NumPy, and nothing runs in parallel.
+    """Compile a function with Numba on its first use, and cache the machine code.
 
-    The cache notices only changes to the function's own file: keep compiled callees in it.
+    Division by zero follows NumPy, and nothing runs in parallel. The cache notices only changes to
+    the function's own file, so keep its compiled callees in that file.
     """
     compiled: Any = numba.njit(function, **_OPTIONS)
     try:

@@ -1,4 +1,4 @@
-"""The whole programme, for the fits that the simplex leaves: cvxpy on a working set."""
+"""The fallback for fits that the simplex cannot settle: cvxpy on a growing working set."""
 
 from typing import TYPE_CHECKING
 
@@ -26,7 +26,7 @@ _LEAST_ENTRIES = 10_000
 def solve_whole(
     design: Predictors, target: Floats, bound: float, rho0: float, start: Solution | None
 ) -> Solution | str:
-    """A certified solution, or else "infeasible" or "failed"."""
+    """Solve with all three constraints. Gives a certified solution, "infeasible" or "failed"."""
     genes = spanning(design, np.empty(0, np.intp) if start is None else start.support)
     if surely_infeasible(design, genes, target, bound, rho0):
         return "infeasible"
@@ -58,6 +58,7 @@ def solve_whole(
 def _as_solution(
     fit: "Reference", genes: Positions, W: Floats, target: Floats, bound: float, rho0: float
 ) -> Solution:
+    """The result of cvxpy on the working set `genes`, in the form that the certificate checks."""
     used, y, m = fit.coef != 0, fit.multipliers, fit.second_multiplier
     # The Lagrangian is linear in rho, so its least value is at one end of the range.
     floor, weight = m * rho0 * (target @ target) / 2, bound * abs(y).sum()
@@ -67,6 +68,7 @@ def _as_solution(
 
 
 def _meets_second(solution: Solution, target: Floats, rho0: float) -> bool:
+    """Whether the solution meets the second constraint, but for rounding."""
     floor = rho0 * solution.rho * (target @ target) / 2
     allowance = TOLERANCE * floor + NEGLIGIBLE * (target @ target)
     return bool(target @ solution.residual >= floor - allowance)

@@ -18,7 +18,7 @@ _REWEIGHTINGS = 5
 def surely_infeasible(
     design: Predictors, genes: Positions, target: Floats, bound: float, rho0: float
 ) -> bool:
-    """Whether s on `genes` gives the proof. False says nothing."""
+    """Whether some s on `genes` proves that there is no solution. False proves nothing."""
     W, weights = design.columns(genes).T, np.ones(len(genes))
     for _ in range(_REWEIGHTINGS):
         s, _, rank, _ = np.linalg.lstsq(W * weights, target, rcond=NEGLIGIBLE)
@@ -41,7 +41,7 @@ def _is_orthogonal(design: Predictors, rest: Floats, target: Floats) -> bool:
 
 
 def spanning(design: Predictors, genes: Positions) -> Positions:
-    """`genes`, and enough others to span the columns of W."""
+    """The given genes, together with enough others to span the columns of W."""
     generator = np.random.default_rng(0)
     while True:
         vectors = design.columns(genes)

@@ -26,7 +26,10 @@ class Guess(NamedTuple):
 def guess_bases(
     design: Predictors, targets: Floats, slacks: np.ndarray | None = None
 ) -> list[Guess]:
-    """One guess for each target, on a single-precision design. `slacks` is their `estimate`."""
+    """A first working set for each target, from a design in single precision.
+
+    `slacks` is `design.estimate(targets)`, if the caller already has it.
+    """
     residuals = targets.astype(np.float32)
     fits = [_Lasso(design, residual) for residual in residuals]
     latest = list(design.estimate(targets) if slacks is None else slacks)
@@ -62,12 +65,14 @@ class _Lasso:
         return True
 
     def guess(self, slack: np.ndarray) -> Guess:
+        """The genes with a coefficient, followed by those whose constraints are nearly tight."""
         # Largest first: of genes that are collinear, the simplex takes those that come first.
         order = (-abs(self.values)).argsort()
         nearly_tight = self._others(slack, 0.5, int(0.7 * len(order)) + 24)
         return Guess(np.concatenate([self.genes[order], nearly_tight]), np.sign(self.values[order]))
 
     def _others(self, slack: np.ndarray, floor: float, count: int) -> Positions:
+        """Of the genes without a coefficient, the `count` with the largest slacks over `floor`."""
         scores = abs(slack)
         scores[self.genes] = 0
         return strongest(scores, floor, count)

@@ -32,5 +32,6 @@ class MdsFit:
 
 
 def unsolved(n_rows: int, n_columns: int, status: str) -> MdsFit:
+    """A fit that has no solution to give, with the status that says why."""
     nothing = np.empty(0, np.intp)
     return MdsFit(nothing, np.empty(0), n_columns, np.nan, np.full(n_rows, np.nan), status, "cvxpy")

@@ -14,6 +14,7 @@ from genemoment.solver import products
 _MOST_STORED = 2**24
 """Entries of the largest W that is written out, in single precision."""
 _GATHERED_FOR_A_FIT = 60
+"""About how many columns of W one fit reads."""
 
 
 class Block:
@@ -31,19 +32,25 @@ class Block:
         return products.rounded_genes(self.genes, self.lengths)
 
     def estimate(self, vectors: Floats, scales: Floats | float = 1.0) -> np.ndarray:
-        """`vectors @ genes.T * scales`, to about 1e-5 of the product of the two lengths."""
+        """An estimate of `vectors @ genes.T * scales`.
+
+        Each entry is right to about 1e-5 of the product of the two lengths.
+        """
         return products.estimate(np.ascontiguousarray(vectors), self._tiles, self.lengths * scales)
 
     def reaching(
         self, vectors: Floats, scales: Floats, floor: float
     ) -> tuple[Positions, Positions]:
-        """Rows and columns of `vectors @ genes.T * scales`: all of size `floor`, and a few more."""
+        """The rows and columns at which `vectors @ genes.T * scales` may reach `floor` in size.
+
+        Every entry that does is among them, with a few that do not.
+        """
         errors = products.relative_error(vectors.shape[1]) * np.sqrt(np.vecdot(vectors, vectors))
         estimates = self.estimate(vectors, scales)
         return products.reaching(estimates, errors, self.lengths * scales, floor)
 
     def exact(self, vectors: Floats, rows: Positions, columns: Positions) -> Floats:
-        """These entries of `vectors @ genes.T`."""
+        """The entries of `vectors @ genes.T` at these rows and columns, in double precision."""
         return products.exact(np.ascontiguousarray(vectors), self.genes, rows, columns)
 
 
@@ -64,15 +71,18 @@ class _Panel(NamedTuple):
     first_column: int
 
     def seen(self, vectors: Floats) -> Floats:
-        """The panel's rows less its factors, a vector at a time: BLAS rounds by the batch."""
-        own = vectors[:, self.rows]
+        """The vectors' entries in the panel's rows, less the panel's factors.
+
+        They are projected one at a time, as BLAS rounds differently in batches of different sizes.
+        """
+        entries = vectors[:, self.rows]
         if not self.factors.size:
-            return own
-        return own - (own[:, None] @ self.factors @ self.factors.T)[:, 0]
+            return entries
+        return entries - (entries[:, None] @ self.factors @ self.factors.T)[:, 0]
 
 
 class Predictors:
-    """Blocks down the diagonal, then the dense columns `extra` (one a row).
+    """The design W: blocks of genes down the diagonal, then the dense columns `extra` (one a row).
 
     Column j of block b is `scales[b][j] * (I - F F') genes[j]` with F = `factors[b]`. A scale of
     zero leaves the column out. Blocks `side_by_side` share their rows, and have no factors.
@@ -114,25 +124,33 @@ class Predictors:
         for block, scales, factors, rows, first in self._panels:
             products.gather(block.genes, scales, positions - first, out, rows.start)
             if factors.size:
-                own = out[:, rows]
-                own -= own @ factors @ factors.T
+                entries = out[:, rows]
+                entries -= entries @ factors @ factors.T
         return out
 
     def siblings(self, positions: Sequence[int]) -> Positions:
-        """With two blocks of the same genes, the columns of these genes in the other block."""
-        size = len(self._panels[0].scales) * (self._n_blocks == 2)
+        """The columns of the same genes in the other block. There are none unless W has two."""
+        if self._n_blocks != 2:
+            return np.empty(0, np.intp)
+        size = len(self._panels[0].scales)
         return np.array([(at + size) % (2 * size) for at in positions if at < 2 * size], np.intp)
 
     def correlate(self, vectors: Floats) -> Floats:
-        """W'r for each row r of `vectors`, in full. The next three are much quicker."""
-        parts = [
-            (p.block.genes @ p.seen(vectors)[..., None])[..., 0] * p.scales for p in self._panels
+        """W'r for each row r of `vectors`, for all genes and in double precision.
+
+        `estimate`, `near` and `largest` are much quicker.
+        """
+        by_panel = [
+            (panel.block.genes @ panel.seen(vectors)[..., None])[..., 0] * panel.scales
+            for panel in self._panels
         ]
-        return np.hstack(parts)
+        return np.hstack(by_panel)
 
     def estimate(self, vectors: Floats) -> np.ndarray:
-        """`correlate`, to about four digits."""
-        return np.hstack([p.block.estimate(p.seen(vectors), p.scales) for p in self._panels])
+        """W'r for each row r of `vectors`, to about four digits."""
+        return np.hstack(
+            [panel.block.estimate(panel.seen(vectors), panel.scales) for panel in self._panels]
+        )
 
     def near(self, vectors: Floats, floor: float) -> list[Near]:
         """For each vector, every product of at least this size, and a few more.
@@ -149,17 +167,17 @@ class Predictors:
         order = rows.argsort(kind="stable")
         columns, values = columns[order], values[order]
         cuts = rows[order].searchsorted(np.arange(len(vectors) + 1)).tolist()
-        return [Near(columns[a:b], values[a:b]) for a, b in pairwise(cuts)]
+        return [Near(columns[start:stop], values[start:stop]) for start, stop in pairwise(cuts)]
 
     def largest(self, vectors: Floats, positions: Sequence[Positions]) -> Floats:
         """For each vector, the size of its largest product with its own chosen columns."""
         rows = np.repeat(np.arange(len(vectors)), list(map(len, positions)))
         columns, sizes = np.concatenate(positions), np.zeros(len(vectors))
         for panel in self._panels:
-            own = columns - panel.first_column
-            inside = (own >= 0) & (own < len(panel.scales))
-            values = panel.block.exact(panel.seen(vectors), rows[inside], own[inside])
-            np.maximum.at(sizes, rows[inside], abs(values * panel.scales[own[inside]]))
+            in_panel = columns - panel.first_column
+            inside = (in_panel >= 0) & (in_panel < len(panel.scales))
+            values = panel.block.exact(panel.seen(vectors), rows[inside], in_panel[inside])
+            np.maximum.at(sizes, rows[inside], abs(values * panel.scales[in_panel[inside]]))
         return sizes
 
     @cached_property
@@ -169,23 +187,28 @@ class Predictors:
 
     @cached_property
     def longest(self) -> float:
+        """The length of the longest column, before factors are removed."""
         return float(self._lengths.max(initial=0))
 
     @cached_property
     def _lengths(self) -> Floats:
-        lengths = np.concatenate([p.block.lengths * abs(p.scales) for p in self._panels])
+        lengths = np.concatenate(
+            [panel.block.lengths * abs(panel.scales) for panel in self._panels]
+        )
         return lengths[lengths > 0]
 
     @cached_property
     def normalised(self) -> "Predictors":
         """W / `typical_length`, on which the solver's tolerances mean the same for all data."""
         other = copy.copy(self)
-        other._panels = [p._replace(scales=p.scales / self.typical_length) for p in self._panels]
+        other._panels = [
+            panel._replace(scales=panel.scales / self.typical_length) for panel in self._panels
+        ]
         other.longest = self.longest / self.typical_length
         return other
 
     def rounded(self, n_targets: int) -> "Predictors":
-        """`normalised` in single precision, written out if that many fits will repay it."""
+        """The normalised W in single precision, written out if so many fits repay the cost."""
         projected = any(panel.factors.size for panel in self._panels)
         repays = projected and n_targets * min(self.n_rows, _GATHERED_FOR_A_FIT) > self.n_columns
         fits = self.n_rows * self.n_columns <= _MOST_STORED
@@ -204,11 +227,13 @@ class Predictors:
     def _implicit(self) -> "Predictors":
         other = copy.copy(self.normalised)
         other.precision = np.float32
-        other._panels = [p._replace(factors=p.factors.astype(np.float32)) for p in other._panels]
+        other._panels = [
+            panel._replace(factors=panel.factors.astype(np.float32)) for panel in other._panels
+        ]
         return other
 
 
 def strongest(scores: np.ndarray, floor: float, count: int) -> Positions:
-    """Where the `count` highest scores above `floor` stand, in no particular order."""
+    """The positions of the `count` highest scores above `floor`, in no particular order."""
     above = (scores > floor).nonzero()[0]
     return above if len(above) <= count else above[scores[above].argpartition(-count)[-count:]]

@@ -29,7 +29,10 @@ def relative_error(n_samples: int) -> float:
 
 
 def rounded_genes(genes: Floats, lengths: Floats) -> np.ndarray:
-    """Indexed by tile, pair of samples, gene of the tile and sample of the pair."""
+    """The genes, scaled to one length and rounded to 16-bit integers.
+
+    The axes are the tile, the pair of samples, the gene of the tile and the sample of the pair.
+    """
     shape = (-(-len(genes) // _GENES), max(-(-genes.shape[1] // 2), 1), _GENES, 2)
     flat = np.zeros(math.prod(shape) + 32, np.int16)
     skip = -flat.ctypes.data % 64 // flat.itemsize  # To start on a cache line.
@@ -41,14 +44,15 @@ def rounded_genes(genes: Floats, lengths: Floats) -> np.ndarray:
 @jit
 def _fill(tiles: np.ndarray, genes: Floats, lengths: Floats) -> None:
     for j in range(len(genes)):
-        scale, own = _UNIT / lengths[j] if lengths[j] else 0.0, tiles[j // _GENES, :, j % _GENES]
+        scale = _UNIT / lengths[j] if lengths[j] else 0.0
+        pairs = tiles[j // _GENES, :, j % _GENES]
         for i in range(genes.shape[1]):
-            own[i >> 1, i & 1] = np.rint(genes[j, i] * scale)
+            pairs[i >> 1, i & 1] = np.rint(genes[j, i] * scale)
 
 
 @jit
 def estimate(vectors: Floats, tiles: np.ndarray, spans: Floats) -> np.ndarray:
-    """In single precision, the products with the genes if these had the lengths `spans`."""
+    """Each vector's product with each gene, in single precision, for genes of lengths `spans`."""
     whole = np.zeros((len(vectors) + _VECTORS, 2 * tiles.shape[1]), np.int16)
     units = np.empty(len(vectors))
     for u in range(len(vectors)):
@@ -170,6 +174,6 @@ def gather(
     for at in range(len(positions)):
         j = positions[at]
         if 0 <= j < len(genes):
-            scale, own = scales[j], out[at, first_sample:]
+            scale, row = scales[j], out[at, first_sample:]
             for i in range(genes.shape[1]):
-                own[i] = scale * genes[j, i]
+                row[i] = scale * genes[j, i]

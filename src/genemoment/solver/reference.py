@@ -10,19 +10,26 @@ from genemoment.arrays import Floats
 
 
 class Reference(NamedTuple):
-    """`status` is "optimal", "infeasible" or "failed"; the rest means something if optimal."""
+    """The result of the general solver.
+
+    `status` is "optimal", "infeasible" or "failed". The other fields mean something only if it is
+    "optimal".
+    """
 
     status: str
     coef: Floats = np.empty(0)
     rho: float = np.nan
     multipliers: Floats = np.empty(0)
-    """Of the first constraint, one for each column."""
+    """The multipliers of the first constraint, one for each column."""
     second_multiplier: float = np.nan
     iterations: int = 0
 
 
 def solve_reference(W: Floats, v: Floats, bound: float, rho0: float, **options: float) -> Reference:
-    """Solve with HiGHS, which gets `options`. In the paper, `bound` is eta sqrt(n) |v|."""
+    """Solve the programme with cvxpy and HiGHS, which gets `options`.
+
+    In the paper, `bound` is eta sqrt(n) |v|.
+    """
     t, rho, r = cp.Variable(W.shape[1]), cp.Variable(), cp.Variable(len(v))
     above, below = W.T @ r <= bound * rho, -W.T @ r <= bound * rho
     second = v @ r >= rho0 * rho * (v @ v) / 2

@@ -68,9 +68,11 @@ def fit_each(
     *,
     n_fits: int = 1,
 ) -> Iterator[MdsFit]:
-    """As `fit_many`, but a hard fit is put off until it is asked for, so that a caller can stop.
+    """Yield the fits of `fit_many` in turn. A hard fit waits until it is asked for.
 
-    `n_fits` says how much preparation will pay. It can change last digits; other targets cannot.
+    A caller that stops at a failure is thus spared the later hard fits. `n_fits` is the number of
+    fits expected on this design, and decides how much preparation will pay. It can change the last
+    digits, whereas the other targets cannot.
     """
     bounds = np.broadcast_to(penalty, len(targets)) / design.typical_length
     rough, size = design.rounded(n_fits), _batch_size(design, len(targets))
@@ -80,7 +82,7 @@ def fit_each(
 
 
 def _batch_size(design: Predictors, n_targets: int) -> int:
-    """Equal batches whose products with all the genes fit in `_BATCH_BYTES`."""
+    """The size of equal batches whose products with all the genes fit in `_BATCH_BYTES`."""
     most = min(max(_BATCH_BYTES // (16 * design.n_columns + 1), 2), _MAX_BATCH)
     return math.ceil(n_targets / math.ceil(n_targets / most)) if n_targets else 1
 
@@ -88,7 +90,10 @@ def _batch_size(design: Predictors, n_targets: int) -> int:
 def _fit_batch(
     design: Predictors, rough: Predictors, targets: Floats, bounds: Floats, rho0: float
 ) -> Iterator[MdsFit]:
-    """Every feasible t is feasible for the plain selector at rho = 1, so that is tried first."""
+    """Fit each target of one batch, by the cheapest means that gives a proof.
+
+    Every feasible t is feasible for the plain selector at rho = 1, so that is tried first.
+    """
     # The programme scales with v. In these units the bound is one, unless it is next to nothing.
     usable, exact = bounds > _LEAST_BOUND, design.normalised
     units = np.hypot.reduce(targets, axis=1) * np.where(usable, bounds, 1.0)
@@ -114,7 +119,7 @@ def _fit_batch(
 
 
 def _steep(design: Predictors, targets: Floats) -> Mask:
-    """Where the bound, one, is so far below |W'v| that single precision would only waste time."""
+    """Which targets have |W'v| so far above the bound, one, that single precision is no use."""
     steep = np.hypot.reduce(targets, axis=1) * design.longest > _STEEP * design.typical_length
     if steep.any():
         sizes = abs(design.normalised.estimate(targets[steep])).max(axis=1, initial=0)
@@ -123,12 +128,16 @@ def _steep(design: Predictors, targets: Floats) -> Mask:
 
 
 def _plainly_infeasible(design: Predictors, target: Floats, rho0: float) -> bool:
-    """Unscaled data often are, and the simplex would take long to find that out."""
+    """Whether least squares on the likeliest genes proves that there is no solution.
+
+    Unscaled data often have none, and the simplex would take long to find that out.
+    """
     likeliest = strongest(abs(design.correlate(target[None])[0]), 0.0, 3 * design.n_rows)
     return surely_infeasible(design, spanning(design, likeliest), target, 1.0, rho0)
 
 
 def _zero_fit(design: Predictors, target: Floats) -> MdsFit:
+    """The fit t = 0, for a design without genes or a target of zeros."""
     nothing = np.empty(0, np.intp)
     return MdsFit(nothing, np.empty(0), design.n_columns, 1.0, target, "optimal", "simplex")
 

@@ -31,7 +31,7 @@ _COLLINEAR = 1e-3
 _SIGNED_SLOPE = 3.0
 
 Table = np.ndarray
-"""Single or double precision."""
+"""An array in either single or double precision."""
 
 
 @jit
@@ -91,7 +91,7 @@ def follow_path(
 
 @jit
 def _perturb(state: Floats) -> None:
-    """Slopes just steep enough to mend the worst violation, all different so that none tie."""
+    """Set slopes just steep enough to mend the worst violation, and unequal so that none tie."""
     worst = 1e-6
     for i in range(state.shape[1]):
         sign, value = state[SIGN, i], state[VALUE, i]
@@ -162,7 +162,7 @@ def _flip(state: Floats, i: int, other: Floats, edge: Table, way: float) -> bool
 def _step(
     x: Floats, y: Floats, row: Table, column: Table, i: int, k: int, side: float, dual_side: float
 ) -> None:
-    """The primal and the dual step that take row i and column k to their bounds and swap them."""
+    """Make the primal and dual steps that take row i and column k to their bounds and swap them."""
     row_sign, column_sign, pivot = x[SIGN, i], y[SIGN, k], row[k]
     step, slope = ((0.0 if row_sign else side) - x[VALUE, i]) / pivot, -x[SLOPE, i] / pivot
     _move(x, column, step, slope)
@@ -184,6 +184,7 @@ def _move(state: Floats, edge: Table, step: float, slope: float) -> None:
 
 @jit
 def _place(state: Floats, i: int, sign: float) -> None:
+    """Give state i a sign, and the interval that goes with it."""
     state[SIGN, i] = sign
     state[LOW, i] = -1.0 if sign == 0 else (0.0 if sign > 0 else -np.inf)
     state[HIGH, i] = 1.0 if sign == 0 else (np.inf if sign > 0 else 0.0)
@@ -191,7 +192,7 @@ def _place(state: Floats, i: int, sign: float) -> None:
 
 @jit
 def _exchange(table: Table, left: Table, right: Table, i: int, k: int, waiting: int) -> None:
-    """The basis update, from the row and the column last read.
+    """Update the basis, from the row and the column that were last read.
 
     Row i and column k are cleared and written anew, which avoids a subtraction of near equals.
     """
@@ -226,6 +227,7 @@ def _read_column(table: Table, left: Table, right: Table, k: int, column: Table)
 
 @jit
 def _flush(table: Table, left: Table, right: Table) -> None:
+    """Write all the waiting updates into the table, and clear them."""
     for i in range(len(table)):
         _add_waiting(table[i], left, i, right)
     for update in range(DELAY):

@@ -15,9 +15,10 @@ NEARLY_VIOLATED = 0.9
 
 
 class Tableau:
-    """A gene may serve as a constraint, as a coefficient, or as both.
+    """The simplex tableau of one fit, on a working set of genes.
 
-    The states `x` and `y` (see `simplex`) name their genes by a slot in `genes` and `vectors`.
+    A gene may serve as a constraint, as a coefficient, or as both. The states `x` and `y` (see
+    `simplex`) name their genes by a slot in `genes` and `vectors`.
     """
 
     def __init__(self, design: Predictors, target: Floats, guess: Guess) -> None:
@@ -66,9 +67,9 @@ class Tableau:
             (self.x, slack, solution.support, solution.values),
             (self.y, -price, solution.tight, -solution.multipliers),
         ):
-            own, signed = self.genes[_slots(state)], state[SIGN] != 0
-            state[VALUE] = loose[own]
-            state[VALUE, signed] = values[genes.searchsorted(own[signed])]
+            state_genes, signed = self.genes[_slots(state)], state[SIGN] != 0
+            state[VALUE] = loose[state_genes]
+            state[VALUE, signed] = values[genes.searchsorted(state_genes[signed])]
 
     def refactorise(self) -> None:
         """Compute the table anew from the basis, which clears the rounding of past pivots."""
@@ -97,12 +98,12 @@ class Tableau:
         inside[(self.y[SIGN] == 0).astype(np.intp), self.genes[_slots(self.y)]] = True
         for near, known in zip((slacks, prices), inside, strict=True):
             scores.append(np.where(known[near.positions], 0.0, abs(near.values)))
-        if not max(own.max(initial=0) for own in scores) > 1 + tolerance:
+        if not max(sizes.max(initial=0) for sizes in scores) > 1 + tolerance:
             return False
         n_active = int(np.count_nonzero(self.x[SIGN]))
         if max(self.table.shape) > 3 * n_active + 256:
             self._narrow(2 * n_active + 128)
-        rows, columns = (strongest(s, NEARLY_VIOLATED, n_active // 4 + 32) for s in scores)
+        rows, columns = (strongest(sizes, NEARLY_VIOLATED, n_active // 4 + 32) for sizes in scores)
         self._extend(
             slacks.positions[rows],
             slacks.values[rows],
@@ -147,11 +148,13 @@ class Tableau:
             state[SLOT] = kept.searchsorted(_slots(state))
 
     def _combined(self, state: Floats) -> Floats:
+        """The sum of the genes that have a sign in `state`, each weighted by its value."""
         signed = state[SIGN].nonzero()[0]
         weights = state[VALUE].take(signed).astype(self.design.precision)
         return weights @ self.vectors.take(_slots(state).take(signed), axis=0)
 
     def _basis(self, state: Floats) -> tuple[Positions, Floats]:
+        """The genes that have a sign in `state`, in ascending order, and their signs."""
         signed = state[SIGN].nonzero()[0]
         genes = self.genes[_slots(state)[signed]]
         order = genes.argsort()
@@ -163,7 +166,10 @@ class Tableau:
         return left, right
 
     def _zeros(self, height: int, width: int) -> Table:
-        """Rows are padded to start on a cache line, or every vector load would straddle two."""
+        """A table of zeros whose rows are padded, so that each starts on a cache line.
+
+        Otherwise every vector load would straddle two lines.
+        """
         width += -width % 16
         flat = np.zeros(height * width + 16, self.design.precision)
         skip = -flat.ctypes.data % 64 // flat.itemsize

@@ -1,4 +1,4 @@
-"""Keeps the number of cores out of the results."""
+"""A limit on BLAS's threads, which keeps the number of cores out of the results."""
 
 from contextlib import AbstractContextManager
 from functools import cache

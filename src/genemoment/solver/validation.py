@@ -14,7 +14,7 @@ LARGEST = 1e100
 
 
 def as_floats(values: ArrayLike, name: str, dimensions: int) -> Floats:
-    """A dense array of finite real numbers. A single column passes for a vector."""
+    """The values as a dense array of finite real numbers. A single column passes for a vector."""
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked values; every value must be present.")
     try:
@@ -39,7 +39,7 @@ def as_floats(values: ArrayLike, name: str, dimensions: int) -> Floats:
 
 
 def as_number(value: float, name: str, highest: float) -> float:
-    """A finite number from zero to `highest`."""
+    """The value as a float, which must be finite and from zero to `highest`."""
     if isinstance(value, Real) and math.isfinite(value) and 0 <= value <= highest:
         return float(value)
     wanted = "zero or more" if math.isinf(highest) else f"from 0 to {highest:g}"

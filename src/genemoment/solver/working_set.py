@@ -23,7 +23,10 @@ _TABLEAU_BYTES = 64 * 2**20
 def solve_plain(
     rough: Predictors, exact: Predictors, targets: Floats, precise: bool = False
 ) -> list[Solution | None]:
-    """Solutions certified on `exact`, or None. The search runs on `rough`, unless `precise`."""
+    """For each target, a solution that is certified on `exact`, or None if none was found.
+
+    The search runs on `rough`, in single precision, unless `precise` is set.
+    """
     solutions: list[Solution | None] = []
     # Overflow and singular bases end as failed certificates.
     with np.errstate(all="ignore"):
@@ -33,15 +36,17 @@ def solve_plain(
                 targets[batch], guess_bases(rough, targets[batch], slacks[batch]), strict=True
             )
             tableaus = [Tableau(exact if precise else rough, *start) for start in starts]
-            found = {} if precise else _search(exact, [t for t in tableaus if not t.stalled])
-            left = [t for t in tableaus if not t.stalled and t not in found]
+            found: dict[Tableau, Solution] = {}
+            if not precise:
+                found = _search(exact, [tableau for tableau in tableaus if not tableau.stalled])
+            left = [tableau for tableau in tableaus if not tableau.stalled and tableau not in found]
             found |= _certify(exact, left, _SEARCH_ROUNDS if precise else _CERTIFY_ROUNDS)
             solutions += map(found.get, tableaus)
     return solutions
 
 
 def _batches(design: Predictors, slacks: np.ndarray) -> list[slice]:
-    """As many at a time as fit in memory, going by how many genes violate at the start."""
+    """Batches of targets whose tableaus fit in memory, judged by the violations at the start."""
     violators = np.array([np.count_nonzero(abs(slack) > 1) for slack in slacks])
     sizes = np.minimum(2 * violators + 64, min(design.n_rows, design.n_columns))
     shares = np.cumsum(8 * design.n_rows * sizes) // _TABLEAU_BYTES
@@ -58,10 +63,11 @@ def _search(design: Predictors, pending: list[Tableau]) -> dict[Tableau, Solutio
         probes = np.array([probe for tableau in pending for probe in tableau.probes()], float)
         near = design.near(probes, NEARLY_VIOLATED)
         grown = [
-            t.widen(near[2 * i], near[2 * i + 1], _SEARCH_TOLERANCE) for i, t in enumerate(pending)
+            tableau.widen(near[2 * i], near[2 * i + 1], _SEARCH_TOLERANCE)
+            for i, tableau in enumerate(pending)
         ]
-        if done := [t for t, grew in zip(pending, grown, strict=True) if not grew]:
-            solutions, rows = [t.solution(design) for t in done], ~np.repeat(grown, 2)
+        if done := [tableau for tableau, grew in zip(pending, grown, strict=True) if not grew]:
+            solutions, rows = [tableau.solution(design) for tableau in done], ~np.repeat(grown, 2)
             nearest = list(compress(near, rows))
             checks = check_nearest(design, solutions, probes[rows], nearest, NEARLY_VIOLATED)
             for tableau, solution, check in zip(done, solutions, checks, strict=True):
@@ -78,13 +84,14 @@ def _certify(design: Predictors, pending: list[Tableau], rounds: int) -> dict[Ta
         if not pending:
             break
         solutions = [tableau.solution(design) for tableau in pending]
-        checks = check_all_genes(design, [(s.residual, s.direction) for s in solutions])
+        pairs = [(solution.residual, solution.direction) for solution in solutions]
+        checks = check_all_genes(design, pairs)
         for tableau, solution, check in zip(pending, solutions, checks, strict=True):
             if is_optimal(solution, tableau.target, check, 1.0, TOLERANCE):
                 certified[tableau] = solution
             else:
                 tableau.refresh(solution, check)
-                slacks, prices = (Near(np.arange(len(own)), own) for own in check)
+                slacks, prices = (Near(np.arange(len(values)), values) for values in check)
                 tableau.widen(slacks, prices, 0.0)
                 tableau.refactorise()
         pending = [tableau for tableau in pending if tableau not in certified and tableau.pivot()]
