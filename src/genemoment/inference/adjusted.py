@@ -27,7 +27,11 @@ LEVELLING_ROUNDS = 3
 
 
 class _Target(NamedTuple):
-    """An outcome, levelled by `step`, less its strong columns, whose basis is `strong`."""
+    """An outcome that is ready for the Dantzig selector.
+
+    `step` says how its arms' noise was levelled. `rest` is what its strong columns leave of it, and
+    `strong` is a basis of those columns.
+    """
 
     step: int
     rest: Floats
@@ -35,19 +39,25 @@ class _Target(NamedTuple):
 
 
 class AdjustedMoments:
+    """The default method's fits of one group's genes, which serve any number of outcomes."""
+
     def __init__(self, arms: list[Arm], group: Positions, ranks: Positions, penalty: float) -> None:
         split = [SplitArm.of(arm, group) for arm in arms]
-        self.n_factors = sum(part.factors.shape[1] for part in split)
+        self.n_factors = sum(arm.factors.shape[1] for arm in split)
         self._penalty = penalty
         self._problem = Problem(split, MODULE_CORRELATION * penalty)
         genes = self._problem.gene_residuals(ranks, GENE_PENALTY * penalty)
         self._studentiser = Studentiser(split, group, genes)
 
     def scores_given(self, gene: int, outcome: Floats) -> GeneScores:
-        """The gene's effect is removed by least squares, and its residual from its fellows'."""
+        """The scores of the rest of the group, once one gene has joined the other genes.
+
+        That gene's effect is removed by least squares, and its residual from those of the rest.
+        """
         return next(self.scores(outcome[None], gene))
 
     def scores(self, outcomes: Floats, given: int | None = None) -> Iterator[GeneScores]:
+        """The genes' scores for each row of `outcomes`. The gene `given`, if any, is not tested."""
         targets = self._targets(self._problem.less_factors(outcomes), given)
         rests = np.array([target.rest for target in targets])
         if (lengths(rests) <= NEGLIGIBLE * lengths(outcomes)).any():
@@ -61,10 +71,10 @@ class AdjustedMoments:
             yield self._studentiser.scores(project_out(residual, strong), strong, levels, given)
 
     def _targets(self, outcomes: Floats, given: int | None) -> list[_Target]:
-        """The arms' noise is levelled, as judged from what the strong effects leave of it.
+        """Each outcome less its strong effects, with the noise of its arms made level.
 
-        Else the noisier arm is overfitted, and its shrunken share of a common effect no longer
-        cancels the other arm's.
+        The noise is judged from what the strong effects leave. Without levelling, the noisier arm
+        is overfitted, and its shrunken share of a common effect no longer cancels the other arm's.
         """
         targets: dict[int, _Target] = {}
         steps = dict(enumerate(map(self._problem.noise_step, outcomes)))
@@ -80,6 +90,7 @@ class AdjustedMoments:
         return [targets[at] for at in range(len(outcomes))]
 
     def _less_strong(self, outcomes: Floats, step: int, given: int | None) -> Iterator[_Target]:
+        """The outcomes, levelled by one and the same `step`, less their strong columns."""
         design, tested, noise = self._problem.levelled(step)
         levelled, threshold = outcomes / noise, STRONG_EFFECT * self._penalty
         forced = tested[:0] if given is None else tested[[given]]

@@ -13,18 +13,26 @@ from scipy.linalg.lapack import dtrtri
 
 from genemoment.arrays import Floats
 
-# Times the mean eigenvalue of K.
+# The values of |t| that are tried, each divided by the mean eigenvalue of K.
 STEPS = 2.0 ** np.arange(-4, 6)
 _NEGATIVE_STEPS = 8
 
 
 class Noise(NamedTuple):
+    """The covariance chosen for one outcome's residuals: its t, and the multiple `variance`."""
+
     step: int
-    """0 for t = 0; else the place in `STEPS`, from 1, with the sign of t."""
+    """The place of |t| in `STEPS`, counted from 1 and with the sign of t. It is 0 for t = 0."""
     variance: float
 
 
 class Background:
+    """The candidate covariances of the residuals in one arm, for one group.
+
+    `values` are the eigenvalues of the arm's kernel, `inside` the coordinates of the group's genes,
+    and `factor_values` the eigenvalues of the factors that were removed.
+    """
+
     def __init__(
         self, values: Floats, inside: Floats, factor_values: Floats, dimension: int
     ) -> None:
@@ -47,9 +55,11 @@ class Background:
         )
 
     def noise(self, coordinates: Floats, gram: Floats) -> Noise:
-        """By restricted likelihood. The last row is the residual, and the others were removed.
+        """The covariance under which the residual has the highest restricted likelihood.
 
-        `gram` holds the rows' inner products, of which the coordinates may show only a part.
+        The last row of `coordinates` is the residual, and the others are the directions removed
+        from it. `gram` holds the rows' inner products, of which the coordinates may show only a
+        part.
         """
         room = self._dimension - len(coordinates) + 1
         damped = coordinates * self._damping[:, None, :]
@@ -71,10 +81,11 @@ class Background:
         return Noise(step, float(roots[best, -1] ** 2 / room))
 
     def weighted(self, coordinates: Floats, noise: Noise) -> Floats:
-        """Less of the directions in which the other genes' effects are large."""
+        """The vectors, shrunk in the directions in which the other genes' effects are large."""
         return self._solved(coordinates, noise.step) if noise.step > 0 else coordinates
 
     def times_covariance(self, coordinates: Floats, noise: Noise) -> Floats:
+        """The vectors, multiplied by the covariance that `noise` stands for."""
         if noise.step < 0:
             return noise.variance * self._solved(coordinates, -noise.step)
         if noise.step == 0:
@@ -83,6 +94,7 @@ class Background:
         return noise.variance * (coordinates + size * self._times_kernel(coordinates))
 
     def _solved(self, coordinates: Floats, step: int) -> Floats:
+        """The vectors, multiplied by the inverse of I + tK for the t of a positive step."""
         root, damping = self._roots[step - 1], self._damping[step - 1]
         update = (coordinates * damping) @ self._inside.T @ root.T @ root @ self._inside
         return (coordinates + update) * damping

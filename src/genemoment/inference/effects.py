@@ -17,7 +17,10 @@ _CLOSE = 0.01
 
 
 class GeneEffect(NamedTuple):
-    """In the units of the matrix. An end that the data do not bound is infinite."""
+    """A gene's coefficient with its 95% interval, in the units of the matrix.
+
+    An end of the interval that the data do not bound is infinite.
+    """
 
     effect: float
     effect_low: float
@@ -26,7 +29,10 @@ class GeneEffect(NamedTuple):
 
 
 def gene_effect(fit: GroupFit, outcome: Outcome) -> GeneEffect:
-    """`fit` is that of the group of one gene, in one arm, and the outcome's model is linear."""
+    """The null value at which a gene's score is 0, and the interval of those that are accepted.
+
+    `fit` must be that of a group of one gene in one arm, and the outcome's model must be linear.
+    """
     with one_thread():
         first = next(fit.scores([outcome], fit.target(outcome)[None]))
         degrees = fit.samples.arms[0].dimension - fit.moments.n_factors - 1
@@ -34,7 +40,7 @@ def gene_effect(fit: GroupFit, outcome: Outcome) -> GeneEffect:
         error /= fit.samples.deviations[fit.group[0]]
 
         def score(null: float) -> float:
-            """As Student's t, which is nearly linear in the null value."""
+            """The gene's score as Student's t, which is nearly linear in the null value."""
             scores = next(fit.scores([outcome], fit.target(outcome, np.array([null]))[None]))
             z, room = float(scores.z[0]), scores.dimension or np.inf
             return z * float(np.sqrt((1 - 1 / room) / max(1 - z * z / room, 1e-9)))
@@ -48,11 +54,15 @@ def gene_effect(fit: GroupFit, outcome: Outcome) -> GeneEffect:
 def _where(
     score: Callable[[float], float], goal: float, tried: dict[float, float], error: float
 ) -> float:
-    """Where a falling score meets the goal: by secants once it is bracketed, else by strides."""
+    """The null value at which a falling score meets the goal.
+
+    The search strides until the goal is bracketed, and then takes secants. `tried` holds the scores
+    known so far, and gains the new ones.
+    """
     found, stride = np.inf, error
     for _ in range(_MOST_STEPS):
         gaps = sorted((null, value - goal) for null, value in tried.items())
-        brackets = [(a, b) for a, b in pairwise(gaps) if a[1] >= 0 > b[1]]
+        brackets = [(lower, upper) for lower, upper in pairwise(gaps) if lower[1] >= 0 > upper[1]]
         if brackets:
             # The score can jump, so the outermost crossing ends the interval.
             (left, above), (right, below) = brackets[0 if goal > 0 else -1]

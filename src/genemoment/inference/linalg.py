@@ -13,10 +13,12 @@ NEGLIGIBLE = 1e-7
 
 
 def lengths(rows: Floats) -> Floats:
+    """The Euclidean length of each row."""
     return np.sqrt(np.vecdot(rows, rows))
 
 
 def inverse_or_zero(values: Floats, floor: Floats | float = 0.0) -> Floats:
+    """The reciprocal of each value above `floor`, and 0 for the others."""
     return np.divide(1.0, values, out=np.zeros(np.shape(values)), where=values > floor)
 
 
@@ -26,11 +28,12 @@ def rescaled(rows: Floats, length: float = 1.0) -> Floats:
 
 
 def project_out(rows: Floats, basis: Floats) -> Floats:
+    """The rows, less their projections on the basis."""
     return rows - (rows @ basis) @ basis.T
 
 
 def without(rows: Floats, basis: Floats) -> Floats:
-    """`project_out`, with zeros for a row of which only rounding error is left."""
+    """The rows less their projections, with zeros for a row of which only rounding is left."""
     rest = project_out(rows, basis)
     rest[lengths(rest) <= NEGLIGIBLE * lengths(rows)] = 0.0
     return rest

@@ -29,28 +29,33 @@ def nuisance_columns(arms: Sequence[Arm]) -> Floats:
 
 
 def linearised(outcome: Outcome, arms: Sequence[Arm], group: Positions) -> Floats:
-    """Arm after arm. With two, it is taken about a fit in which the group's effects are shared."""
-    parts = [outcome.take(arm.members) for arm in arms]
+    """The outcome's working response, arm after arm. A linear model's is the outcome itself.
+
+    With two arms, it is taken about a fit in which the group's effects are shared.
+    """
+    by_arm = [outcome.take(arm.members) for arm in arms]
     if outcome.is_linear:
-        return np.concatenate([part.values for part in parts])
+        return np.concatenate([in_arm.values for in_arm in by_arm])
     blocks = [nuisance_columns(arms)]
     if len(arms) == 2:
         genes = np.hstack([arm.genes[group] for arm in arms])
         blocks += [
             rescaled(genes, np.sqrt(genes.shape[1])),
-            block_diag(*(a.spectrum.scores for a in arms)),
+            block_diag(*(arm.spectrum.scores for arm in arms)),
         ]
     columns = np.vstack(blocks)
     labels = np.repeat(np.arange(len(blocks)), list(map(len, blocks)))
     ridge = np.where(labels == 0, LIGHT_RIDGE, _FIRST_RIDGE)
-    fit = maximise(parts, columns, ridge)
-    for _ in range(_ROUNDS * (len(arms) - 1)):
+    fit = maximise(by_arm, columns, ridge)
+    # Empirical Bayes chooses the ridge of the genes and components, which only two arms have.
+    rounds = _ROUNDS if len(arms) == 2 else 0
+    for _ in range(rounds):
         used = 1 - ridge * np.linalg.inv(fit.information).diagonal()
         squares = fit.coefficients**2
         common = (np.bincount(labels, squares) + 1e-3) / (np.bincount(labels, used) + 1e-3)
         variances = np.maximum(common[labels], squares / np.maximum(used, 1e-6) / STRONG)
         ridge = np.where(labels == 0, LIGHT_RIDGE, 1 / variances)
-        fit = maximise(parts, columns, ridge, fit.coefficients)
-    arm = np.repeat(np.arange(len(arms)), [len(part.values) for part in parts])
-    weights = np.bincount(arm, fit.weights) / np.bincount(arm)
-    return fit.predictor + fit.residuals / weights[arm]
+        fit = maximise(by_arm, columns, ridge, fit.coefficients)
+    arm_of_sample = np.repeat(np.arange(len(arms)), [len(in_arm.values) for in_arm in by_arm])
+    weights = np.bincount(arm_of_sample, fit.weights) / np.bincount(arm_of_sample)
+    return fit.predictor + fit.residuals / weights[arm_of_sample]

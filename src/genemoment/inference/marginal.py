@@ -23,7 +23,7 @@ _WEIGHTING_ROUNDS = 3
 
 
 def marginal_p(arms: list[Arm], group: Positions, outcomes: list[Floats]) -> float:
-    """For one arm, of the group's effects; for two, of the group-by-arm interaction."""
+    """The p-value of the group's effects in one arm, or of its interaction with two arms."""
     if len(arms) == 2:
         return _interaction_p(arms, group, outcomes)
     outcome = project_out(capped(outcomes[0]), arms[0].nuisance)
@@ -31,7 +31,10 @@ def marginal_p(arms: list[Arm], group: Positions, outcomes: list[Floats]) -> flo
 
 
 def _interaction_p(arms: list[Arm], group: Positions, outcomes: list[Floats]) -> float:
-    """Weighted least squares removes the shared effects, each arm weighted by its own noise."""
+    """The p-value of the group-by-arm interaction.
+
+    Weighted least squares first removes the shared effects, with each arm weighted by its noise.
+    """
     labels = np.repeat([0, 1], [len(arm.members) for arm in arms])
     nuisance = block_diag(*(arm.nuisance for arm in arms))
     dimension = sum(arm.dimension for arm in arms)
@@ -45,7 +48,7 @@ def _interaction_p(arms: list[Arm], group: Positions, outcomes: list[Floats]) ->
         if lengths(residual) <= NEGLIGIBLE * lengths(outcome * weights):
             return 1.0
         noise = arm_deviations(residual, labels, removed)
-    tamed = np.concatenate([capped(residual[labels == b]) for b in (0, 1)])
+    tamed = np.concatenate([capped(residual[labels == label]) for label in (0, 1)])
     residual = project_out(tamed, removed)
     noise = arm_deviations(residual, labels, removed)
     contrasts = project_out(rescaled(genes * weights * (1 - 2 * labels)), removed)
@@ -57,14 +60,18 @@ def _interaction_p(arms: list[Arm], group: Positions, outcomes: list[Floats]) ->
 def _quadratic_p(
     arms: list[Arm], group: Positions, genes: Floats, outcome: Floats, dimension: int
 ) -> float:
-    """Exact for normal noise, whatever the correlations: the outcome's direction is uniform."""
+    """The p-value of the sum of the genes' squared products with the outcome.
+
+    It is exact for normal noise, whatever the correlations, as the outcome's direction is then
+    uniform.
+    """
     if not outcome.any():
         return 1.0
     sizes = [len(arm.members) for arm in arms]
-    parts = zip(arms, cut(genes, sizes), cut(outcome, sizes), strict=True)
+    by_arm = zip(arms, cut(genes, sizes), cut(outcome, sizes), strict=True)
     products = [
-        Products(own, noise, lengths(own) ** 2, arm.genes[group], arm.subjects)
-        for arm, own, noise in parts
+        Products(tested, residual, lengths(tested) ** 2, arm.genes[group], arm.subjects)
+        for arm, tested, residual in by_arm
     ]
     statistic = (
         dimension * np.sum((genes @ outcome) ** 2 / inflation(products)) / (outcome @ outcome)

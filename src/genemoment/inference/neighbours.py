@@ -13,10 +13,12 @@ from genemoment.solver.compiled import jit
 
 _GENES_AT_ONCE = 64
 _CLOSEST = 128
-"""This many by each measure are ranked exactly. Further down, a swap changes next to nothing."""
+"""How many genes each measure ranks exactly. Further down, a swap changes next to nothing."""
 
 
 class Neighbours(NamedTuple):
+    """How closely the genes outside a group resemble it."""
+
     ranks: Positions
     """For each gene of the cohort, how many resemble the group more: 0 for the closest."""
     twins: Positions
@@ -24,7 +26,11 @@ class Neighbours(NamedTuple):
 
 
 def find_neighbours(samples: Samples, group: Positions) -> Neighbours:
-    """A gene can resemble one member, the members' mean or their common variation."""
+    """Rank the genes outside the group by their resemblance to it, and find its near-twins.
+
+    A gene can resemble one member, the members' mean or their common variation. It keeps the best
+    of its three ranks.
+    """
     outside = inverse_or_zero(samples.gene_lengths)
     members = [arm.genes[group] * outside[group, None] for arm in samples.arms]
     outside[group] = 0.0
@@ -32,7 +38,7 @@ def find_neighbours(samples: Samples, group: Positions) -> Neighbours:
     measures = np.zeros((3, len(outside)))
     for start in range(0, len(group), _GENES_AT_ONCE):
         chunk = slice(start, start + _GENES_AT_ONCE)
-        estimates = (arm.block.estimate(own[chunk], outside) for arm, own in pairs)
+        estimates = (arm.block.estimate(genes[chunk], outside) for arm, genes in pairs)
         _add_to(measures, reduce(np.add, estimates))
     measures, count = np.abs(measures), min(_CLOSEST, len(outside))
     least = np.partition(measures, -count)[:, -count]
@@ -49,7 +55,7 @@ def find_neighbours(samples: Samples, group: Positions) -> Neighbours:
 
 @jit
 def _add_to(measures: Floats, correlations: np.ndarray) -> None:
-    """The largest size, the sum and the sum of squares, for each column."""
+    """Add more members' correlations to each gene's largest size, sum and sum of squares."""
     for i in range(len(correlations)):
         for j in range(correlations.shape[1]):
             value = np.float64(correlations[i, j])
@@ -59,6 +65,7 @@ def _add_to(measures: Floats, correlations: np.ndarray) -> None:
 
 
 def _ranks(closeness: Floats) -> Positions:
+    """For each gene, how many genes are closer."""
     # Rounded, so that copies of one gene tie wherever they stand in the matrix.
     distance = -closeness.astype(np.float32)
     order, ranks = distance.argsort(), np.empty(len(distance), np.intp)

@@ -30,12 +30,16 @@ class Levelled(NamedTuple):
 
 
 class Problem:
-    """Samples stand arm after arm, and every column has the mean square 1 on what is left."""
+    """The columns of one group's test, and the designs on which genes and outcomes are fitted.
+
+    Samples stand arm after arm. Every column has a mean square of 1 over the dimensions that the
+    covariates and factors leave.
+    """
 
     def __init__(self, arms: list[SplitArm], module_threshold: float) -> None:
         self._arms = arms
-        self._sizes = [len(part.arm.members) for part in arms]
-        self._dimensions = [part.dimension for part in arms]
+        self._sizes = [len(split.arm.members) for split in arms]
+        self._dimensions = [split.dimension for split in arms]
         self.dimension = sum(self._dimensions)
         self._length = np.sqrt(self.dimension)
         modules = block_diag(*module_columns(arms, module_threshold))
@@ -46,14 +50,21 @@ class Problem:
         return cut(values, self._sizes)
 
     def less_factors(self, values: Floats) -> Floats:
+        """The rows of `values`, with each arm's factors projected out."""
         pairs = zip(self.by_arm(values), self._arms, strict=True)
         # A row at a time, as BLAS would round each by the shape of its batch.
-        return np.hstack([project_out(own[:, None], part.factors)[:, 0] for own, part in pairs])
+        return np.hstack([project_out(rows[:, None], split.factors)[:, 0] for rows, split in pairs])
 
     def gene_residuals(self, ranks: Positions, penalty: float) -> Floats:
-        """The closest genes get a low penalty: their shrinkage is what biases a score."""
+        """What a Dantzig selector fit on the other genes leaves of each tested column.
+
+        The closest genes get a low penalty, as their shrinkage is what biases a score.
+        """
         top = NEIGHBOUR_WEIGHTS[len(self._arms)]
-        reaches = (min(MOST_NEIGHBOURS, d / SAMPLES_PER_NEIGHBOUR) for d in self._dimensions)
+        reaches = (
+            min(MOST_NEIGHBOURS, dimension / SAMPLES_PER_NEIGHBOUR)
+            for dimension in self._dimensions
+        )
         weights = [1 + (top - 1) / (1 + (ranks / reach) ** 2) for reach in reaches]
         tested, shared = self._tested_and_shared(np.ones(len(self._arms)))
         design = self._design(weights, np.vstack([shared, top * self._modules]))
@@ -66,11 +77,13 @@ class Problem:
         """The ratio of the arms' noise, in whole steps so that outcomes can share a design."""
         if len(self._arms) == 1:
             return 0
-        variances = np.array([part @ part for part in self.by_arm(residual)]) / self._dimensions
+        squares = np.array([in_arm @ in_arm for in_arm in self.by_arm(residual)])
+        variances = squares / self._dimensions
         first, second = np.maximum(variances, NEGLIGIBLE * variances.max() or 1.0)
         return round(0.5 * np.log2(first / second) * STEPS_PER_DOUBLING)
 
     def levelled(self, step: int) -> Levelled:
+        """The design and the tested columns for the ratio of noise that `step` stands for."""
         if step not in self._levelled:
             noise = 2 ** (step / STEPS_PER_DOUBLING * np.array([0.5, -0.5])[: len(self._arms)])
             tested, shared = self._tested_and_shared(noise)
@@ -79,13 +92,17 @@ class Problem:
         return self._levelled[step]
 
     def _tested_and_shared(self, noise: Floats) -> tuple[Floats, Floats]:
-        """For two arms, each gene's contrast, orthogonal to the column of its shared effect."""
-        parts = [part.inside / level for part, level in zip(self._arms, noise, strict=True)]
-        tested, shared = parts[0], parts[0][:0]
-        if len(parts) == 2:
-            squares = [lengths(part)[:, None] ** 2 for part in parts]
-            tested = np.hstack([parts[0] * squares[1], -parts[1] * squares[0]])
-            shared = np.hstack(parts)
+        """The columns that are tested, and those of the effects that two arms share.
+
+        With one arm, the genes themselves are tested and nothing is shared. With two, each gene's
+        contrast is tested, made orthogonal to the column of its shared effect.
+        """
+        by_arm = [split.inside / level for split, level in zip(self._arms, noise, strict=True)]
+        tested, shared = by_arm[0], by_arm[0][:0]
+        if len(by_arm) == 2:
+            squares = [lengths(genes)[:, None] ** 2 for genes in by_arm]
+            tested = np.hstack([by_arm[0] * squares[1], -by_arm[1] * squares[0]])
+            shared = np.hstack(by_arm)
         if not tested.any():
             raise UntestableGroupError(
                 "collinear", "The other genes leave nothing of the group's genes to test."
@@ -94,6 +111,6 @@ class Problem:
 
     def _design(self, weights: Sequence[Floats | float], extra: Floats) -> Predictors:
         pairs = zip(self._arms, weights, strict=True)
-        scales = [part.scales * (self._length * weight) for part, weight in pairs]
-        factors = [part.factors for part in self._arms]
-        return Predictors([part.arm.block for part in self._arms], scales, factors, extra)
+        scales = [split.scales * (self._length * weight) for split, weight in pairs]
+        factors = [split.factors for split in self._arms]
+        return Predictors([split.arm.block for split in self._arms], scales, factors, extra)

@@ -24,7 +24,11 @@ def paired(memberships: list[Positions], sample_ids: Sequence[str], seed: int) -
 
 
 class PublishedMoments:
-    """One sample: Z against W. Two samples: Z_a - Z_b against (Z_a + Z_b, W_a, W_b)."""
+    """The published method's fits of one group's genes.
+
+    With one arm, Z is tested against W. With two, Z_a - Z_b is tested against (Z_a + Z_b, W_a,
+    W_b).
+    """
 
     n_factors = 0
 

@@ -30,12 +30,12 @@ class Spectrum:
     values: Floats
     vectors: Floats
     dimension: int
-    """Of the space that the covariates leave."""
+    """The dimension of the space that the covariates leave."""
     n_genes: int
 
     @classmethod
     def of(cls, genes: Floats, dimension: int) -> Self:
-        """Through the genes' own products where there are fewer genes than samples."""
+        """Decompose the kernel, or the genes' Gram matrix if there are fewer genes than samples."""
         few = len(genes) < genes.shape[1]
         gram = genes @ genes.T if few else genes.T @ genes
         floor = _ZERO_EIGENVALUE * np.trace(gram)
@@ -59,14 +59,14 @@ class Spectrum:
 
     @property
     def n_factors(self) -> int:
-        """Of all the genes."""
+        """The number of factors when no group is left out of the genes."""
         return min(
             int(np.sum(self.values > self.threshold)), int(MAX_FACTOR_SHARE * self.dimension)
         )
 
     @property
     def n_head(self) -> int:
-        """The leading directions, which hold nearly all of any group's factors."""
+        """The number of leading directions, which hold nearly all of any group's factors."""
         return int(np.sum(self.values > self.threshold / _TAIL_RATIO))
 
     @cached_property
@@ -104,9 +104,9 @@ class Spectrum:
         return values, np.vstack([vectors[:head], tail @ vectors[head:]])
 
     def _subspace(self, inside: Floats, threshold: float) -> tuple[int, Floats]:
-        """So many leading directions, and a basis within the others.
+        """A subspace that holds every eigenvector above the threshold, to about five digits.
 
-        They hold every eigenvector above the threshold, to about five digits.
+        It is given as a number of leading directions, and a basis within the other directions.
         """
         size, head = len(self.values), int(np.sum(self.values > threshold / _TAIL_RATIO))
         if head + len(_TAIL_SHIFTS) * len(inside) > 0.7 * size:
@@ -119,6 +119,7 @@ class Spectrum:
 
 @cache
 def _marchenko_pastur_median(ratio: float) -> float:
+    """The median of the Marchenko-Pastur law with this ratio of dimensions."""
     # With x = 1 + ratio - 2 sqrt(ratio) cos(t), the density in t is proportional to sin(t)^2 / x.
     angles = (np.arange(2000) + 0.5) * np.pi / 2000
     points = 1 + ratio - 2 * np.sqrt(ratio) * np.cos(angles)

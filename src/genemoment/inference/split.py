@@ -24,6 +24,8 @@ _LITTLE_LEFT = 0.02
 
 @dataclass(frozen=True)
 class SplitArm:
+    """One arm, split into the group's genes and those outside it."""
+
     arm: Arm
     factors: Floats
     """A basis of the leading factors of the genes outside the group."""
@@ -31,7 +33,7 @@ class SplitArm:
     inside: Floats
     """The group's genes, less the factors."""
     scales: Floats
-    """What brings each outside gene, less the factors, to unit length; 0 for all others."""
+    """The multiplier that brings each outside gene, less the factors, to unit length; else 0."""
 
     @classmethod
     def of(cls, arm: Arm, group: Positions) -> Self:
@@ -50,12 +52,16 @@ class SplitArm:
         return self.arm.dimension - self.factors.shape[1]
 
     def sums(self, weights: csr_array) -> Floats:
-        """For each row of `weights`, that sum of the outside genes."""
+        """For each row of `weights`, the weighted sum of the outside genes, less the factors."""
         return project_out(weights.multiply(self.scales) @ self.arm.genes, self.factors)
 
 
 def _lengths_left(arm: Arm, factors: Floats, directions: Floats) -> Floats:
-    """Of every gene, less the factors. Their small part beyond the head is only estimated."""
+    """The length of every gene once the factors are removed.
+
+    A gene's small loadings beyond the leading directions are only estimated, unless little of the
+    gene is left.
+    """
     whole = arm.gene_lengths**2
     if len(whole) < 2 * len(factors):  # With so few genes, estimating saves nothing.
         return np.sqrt(np.maximum(whole - lengths(arm.genes @ factors) ** 2, 0.0))
@@ -76,22 +82,22 @@ def module_columns(arms: list[SplitArm], threshold: float) -> list[Floats]:
     so an effect of the module hides below the penalty of each; their sum measures it well.
     `threshold` is the score that a correlation must reach to count.
     """
-    dimension = sum(arm.dimension for arm in arms)
+    dimension = sum(split.dimension for split in arms)
     least = np.sqrt(-np.expm1(-(threshold**2) / dimension))
     chunks = []
     for start in range(0, len(arms[0].inside), _GENES_AT_ONCE):
-        units = [rescaled(part.inside[start : start + _GENES_AT_ONCE]) for part in arms]
+        units = [rescaled(split.inside[start : start + _GENES_AT_ONCE]) for split in arms]
         pairs, shape = list(zip(arms, units, strict=True)), (len(units[0]), len(arms[0].scales))
         # The pooled correlation is a mean, so it reaches no more than one of the arms' does.
         places = np.hstack(
-            [part.arm.block.reaching(own, part.scales, least) for part, own in pairs]
+            [split.arm.block.reaching(genes, split.scales, least) for split, genes in pairs]
         )
         rows, columns = np.divmod(np.unique(places[0] * shape[1] + places[1]), shape[1])
         pooled = np.zeros(len(rows))
-        for part, own in pairs:
-            products = part.arm.block.exact(own, rows, columns) * part.scales[columns]
-            pooled += products * (part.dimension / dimension)
+        for split, genes in pairs:
+            products = split.arm.block.exact(genes, rows, columns) * split.scales[columns]
+            pooled += products * (split.dimension / dimension)
         kept = np.abs(pooled) > least
         weights = csr_array((pooled[kept], (rows[kept], columns[kept])), shape=shape)
-        chunks.append([arm.sums(weights) for arm in arms])
-    return [np.vstack(parts) for parts in zip(*chunks, strict=True)]
+        chunks.append([split.sums(weights) for split in arms])
+    return [np.vstack(arm_chunks) for arm_chunks in zip(*chunks, strict=True)]

@@ -13,7 +13,7 @@ from genemoment.study.designs import Sample
 
 
 def moment_test(method: str, sample: Sample, rng: np.random.Generator) -> Floats:
-    """Our own test: `published` on the arrays untouched, `adjusted` as users run it."""
+    """The p-values of our test: `published` on the raw arrays, or `adjusted` as users run it."""
     genes = np.vstack(sample.arms)
     two_sample = len(sample.arms) == 2
     tester = GroupTester(

@@ -54,6 +54,7 @@ class DebiasedLasso:
         return coefficients / self._scales, noise
 
     def _nodewise_row(self, j: int) -> Floats:
+        """Row j of `correction`, from the Lasso fit of gene j on all the other genes."""
         gene, products = self._columns[:, j], self._gram[j].copy()
         # Blanking a row and a column takes the gene out without copying the Gram matrix.
         self._gram[j] = self._gram[:, j] = 0.0

@@ -31,18 +31,19 @@ def pooled_table(pooled: pd.DataFrame, sizes: pd.DataFrame) -> str:
 
 
 def size_table(sizes: pd.DataFrame) -> str:
-    """One test and group size: a row a scenario, with the paper's rate in square brackets."""
+    """The false rejections of one test and group size, with the paper's in square brackets."""
     sizes = sizes[sizes["level"] == LEVEL]
-    cells = [
-        _estimate(row.rate, row.standard_error)
-        + ("" if pd.isna(row.paper_rate) else f" [{row.paper_rate:.2f}]")
-        for row in sizes.itertuples()
-    ]
+    cells = []
+    for row in sizes.itertuples():
+        cell = _estimate(row.rate, row.standard_error)
+        if pd.notna(row.paper_rate):
+            cell += f" [{row.paper_rate:.2f}]"
+        cells.append(cell)
     return _by_method(sizes.assign(cell=cells), ["design", "errors", "sparsity"])
 
 
 def power_table(power: pd.DataFrame) -> str:
-    """One test and group size: size-corrected power, averaged over the effects."""
+    """The size-corrected power of one test and group size, averaged over the effects."""
     means = power[power["effect"].isna()]
     cells = [
         _estimate(row.corrected_power, row.corrected_standard_error, 2)
@@ -62,7 +63,9 @@ def _ordered(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def _estimate(value: float, error: float, digits: int = 3) -> str:
-    return f"{value:.{digits}f}" + ("" if pd.isna(error) else f" ± {error:.{digits}f}")
+    if pd.isna(error):
+        return f"{value:.{digits}f}"
+    return f"{value:.{digits}f} ± {error:.{digits}f}"
 
 
 def _markdown(header: list[str], rows: Iterable[Iterable[object]]) -> str:

@@ -43,16 +43,16 @@ def full_tables(tables: dict[str, pd.DataFrame]) -> str:
         ("Size", tables["scenarios"], _SIZE_NOTE, size_table),
         ("Power", tables["power"], _POWER_NOTE, power_table),
     ):
-        for (test, size), part in table.groupby(["test", "group_size"]):
+        for (test, size), rows in table.groupby(["test", "group_size"]):
             heading = f"## {name}: {test}, {size} genes"
-            sections.append(f"{heading}\n\n{note}\n\n{render(part)}")
+            sections.append(f"{heading}\n\n{note}\n\n{render(rows)}")
     return "\n".join(sections)
 
 
 def write_figures(power: pd.DataFrame, folder: Path) -> None:
     """For each test and group size, the power curves as they are and size-corrected."""
     folder.mkdir(parents=True, exist_ok=True)
-    for (test, size), part in power.groupby(["test", "group_size"]):
+    for (test, size), rows in power.groupby(["test", "group_size"]):
         title = f"{test.capitalize()} test of {size} genes in the dense model"
         for name, corrected in (("power", False), ("corrected_power", True)):
-            write_power_figure(part, title, folder / f"{name}_{test}_{size}.svg", corrected)
+            write_power_figure(rows, title, folder / f"{name}_{test}_{size}.svg", corrected)

@@ -1,4 +1,7 @@
-"""Rejection rates of the study. Outcomes on one matrix are alike, so errors count repetitions."""
+"""The study's rejection rates and their standard errors.
+
+The outcomes on one matrix are not independent, so standard errors count repetitions.
+"""
 
 import numpy as np
 import pandas as pd
@@ -46,7 +49,10 @@ def power_rates(p_values: pd.DataFrame) -> pd.DataFrame:
 
 
 def _resampled_power(p: Floats, effects: Floats) -> tuple[Floats, ...]:
-    """`p` is repetitions x effects, with NaN in repetitions that have only the null."""
+    """Power and size-corrected power, each followed by its bootstrap standard error.
+
+    `p` is repetitions x effects, with NaN in the repetitions that have only the null.
+    """
     rng = np.random.default_rng(0)
     whole = ~np.isnan(p).any(axis=1)
     strata = [np.flatnonzero(whole), np.flatnonzero(~whole)]
@@ -61,6 +67,7 @@ def _resampled_power(p: Floats, effects: Floats) -> tuple[Floats, ...]:
 
 
 def _power(p: Floats, effects: Floats) -> Floats:
+    """Power and size-corrected power, a row each: at every effect, and then their mean."""
     nulls = np.sort(p[:, effects == 0], axis=None)
     cutoff = nulls[int(LEVEL * nulls.size)]
     rejections = np.array([(p <= LEVEL).sum(axis=0), (p < cutoff).sum(axis=0)])

@@ -31,6 +31,7 @@ class Cell(NamedTuple):
 
 
 def cells(n_arms: int, like: type[Outcome] = Numeric) -> list[Cell]:
+    """The null scenarios under each kind of noise, and the power scenarios at each effect."""
     nulls = ["noise_alone", "sparse", "dense", "neighbours"]
     if n_arms == 2:
         last = "unequal_noise" if like is Numeric else "shared_and_dense"
@@ -58,22 +59,25 @@ class Simulator:
         self._arm = np.repeat(np.arange(len(sizes)), sizes)
 
     def outcome(self, cell: Cell) -> Outcome:
-        """With a value for each sample of the analysis."""
+        """An outcome drawn as the cell says, with a value for each sample of the analysis."""
         signal = self._alternative(cell) if cell.kind == "power" else self._null(cell.scenario)
         return self.outcome_of(signal, cell)
 
     def outcome_of(self, signal: Floats, cell: Cell) -> Outcome:
+        """An outcome that adds the cell's kind of noise to the given signal."""
         spread, member = np.ones(len(signal)), self.one_gene()
         if cell.scenario == "unequal_noise":
             spread = np.where(self._in_one_arm(), _NOISE_RATIO, 1.0) / np.sqrt(_NOISE_RATIO)
         drawn = self._like.take(np.arange(self._samples.n_given))
         for at, arm in enumerate(self._samples.arms):
-            own = self._arm == at
+            in_arm = self._arm == at
             like = self._like.take(arm.members)
-            part = like.simulated(signal[own] / spread[own], cell.noise, member[own], self._rng)
-            for field in fields(part):
-                getattr(drawn, field.name)[arm.members] = getattr(part, field.name)
-            drawn.values[arm.members] *= spread[own]
+            simulated = like.simulated(
+                signal[in_arm] / spread[in_arm], cell.noise, member[in_arm], self._rng
+            )
+            for field in fields(simulated):
+                getattr(drawn, field.name)[arm.members] = getattr(simulated, field.name)
+            drawn.values[arm.members] *= spread[in_arm]
         return drawn
 
     def _null(self, scenario: str) -> Floats:
@@ -102,23 +106,28 @@ class Simulator:
         return effect * self._like.noise_deviation + self._any_of(self.sparse, self.dense)
 
     def sparse(self) -> Floats:
+        """A signal from a few random genes outside the group."""
         genes = self._rng.permutation(self._outside)[:_N_SPARSE]
         return self._signal(genes, self._rng.choice([-1.0, 1.0], len(genes)))
 
     def dense(self) -> Floats:
+        """A signal from all the genes outside the group, with random weights."""
         weights = np.zeros(len(self._samples.gene_lengths))
         weights[self._outside] = self._rng.standard_normal(len(self._outside))
         return _unit(np.concatenate([weights @ arm.genes for arm in self._samples.arms]))
 
     def neighbours(self) -> Floats:
+        """A signal from the outside genes that correlate most with the group."""
         genes, signs = self._closest
         count = self._rng.integers(1, _N_NEIGHBOURS + 1)
         return self._signal(genes[:count], signs[:count])
 
     def one_gene(self) -> Floats:
+        """A signal from one random gene of the group."""
         return self._signal(self._rng.permutation(self._group)[:1], np.ones(1))
 
     def many_genes(self) -> Floats:
+        """A signal from all the genes of the group, with random signs."""
         return self._signal(self._group, self._rng.choice([-1.0, 1.0], len(self._group)))
 
     @cached_property
@@ -137,6 +146,7 @@ class Simulator:
         return signals[self._rng.integers(len(signals))]()
 
     def _in_one_arm(self) -> np.ndarray:
+        """Which samples belong to an arm that is chosen at random."""
         return self._arm == self._rng.integers(len(self._samples.arms))
 
 

@@ -32,12 +32,16 @@ class Study:
     seed: int
 
     def methods_of(self, number: int) -> list[str]:
-        """The baselines cost many times what the others do, so they may stop earlier."""
+        """The methods run in one repetition. The baselines are costly, and may stop early."""
         early = number < self.baseline_repetitions
         return [method for method in self.methods if early or method not in BASELINES]
 
     def cells_of(self, number: int) -> list[OutcomeLaw]:
-        """The nulls, and the power curve of the dense model, whose own null it needs."""
+        """The laws of the outcomes that are simulated in one repetition.
+
+        These are the nulls and, in the first repetitions, the power curve of the dense model. The
+        null of that model is always among them if there is a curve, which needs it.
+        """
         effects = sorted({float(effect) for effect in self.effects} - {0.0})
         sparsities = sorted({*self.sparsities, N_GENES} if effects else set(self.sparsities))
         nulls = [OutcomeLaw(errors, sparsity) for errors in ERRORS for sparsity in sparsities]

@@ -14,7 +14,10 @@ _CONVERGED = 1e-10
 
 
 class Fit(NamedTuple):
-    """The likelihood, its gradient and the information all include the penalty."""
+    """A penalised regression at some coefficients.
+
+    The likelihood, its gradient and the information all include the penalty.
+    """
 
     coefficients: Floats
     likelihood: Floats
@@ -50,16 +53,19 @@ def maximise(
 
 
 def evaluate(arms: Sequence[Outcome], columns: Floats, ridge: Floats, coefficients: Floats) -> Fit:
+    """The regression at the given coefficients, with the arguments of `maximise`."""
     predictor = (coefficients[..., None, :] @ columns)[..., 0, :]
     cuts = np.cumsum([len(arm.values) for arm in arms])[:-1]
-    parts = list(map(lambda arm, own: arm.curvature(own), arms, np.split(predictor, cuts, axis=-1)))
-    residuals = np.concatenate([part.residuals for part in parts], axis=-1)
-    weights = np.concatenate([part.weights for part in parts], axis=-1)
+    pairs = zip(arms, np.split(predictor, cuts, axis=-1), strict=True)
+    curvatures = [arm.curvature(arm_predictor) for arm, arm_predictor in pairs]
+    residuals = np.concatenate([curvature.residuals for curvature in curvatures], axis=-1)
+    weights = np.concatenate([curvature.weights for curvature in curvatures], axis=-1)
     information = (columns * weights[..., None, :]) @ columns.mT + np.diag(ridge)
-    for part, own in zip(parts, np.split(columns, cuts, axis=-1), strict=True):
-        if part.pooled is not None:
-            means = part.pooled(own)
+    for curvature, arm_columns in zip(curvatures, np.split(columns, cuts, axis=-1), strict=True):
+        if curvature.pooled is not None:
+            means = curvature.pooled(arm_columns)
             information -= means @ means.mT
-    likelihood = sum(part.value for part in parts) - np.sum(ridge * coefficients**2, axis=-1) / 2
+    penalty = np.sum(ridge * coefficients**2, axis=-1) / 2
+    likelihood = sum(curvature.value for curvature in curvatures) - penalty
     gradient = (columns @ residuals[..., None])[..., 0] - ridge * coefficients
     return Fit(coefficients, likelihood, gradient, information, predictor, residuals, weights)

@@ -23,7 +23,7 @@ def marginal_tail(limits: Floats, dimension: float | None) -> Floats:
 
 
 class ScoreLaw(NamedTuple):
-    """GeneScores of unit variance, as `root @ h` for standard normal h, scaled if on a sphere.
+    """The law of standardised scores: `root @ h` for standard normal h, scaled if on a sphere.
 
     `root` is a Cholesky factor with as many columns as the rank. It is a smooth function of the
     correlations, unlike eigenvectors, so rounding does not change the draws of a random stream.
@@ -73,7 +73,7 @@ class ScoreLaw(NamedTuple):
         return scores, lengths + 2 * rng.standard_gamma((self.sphere - self.rank) / 2, count)
 
     def draws(self, count: int, rng: np.random.Generator) -> Floats:
-        """GeneScores under the law, a row a draw."""
+        """Scores drawn from the law, with one row for each draw."""
         scores, lengths = self.gaussian_draws(count, rng)
         if self.dimension is not None:
             scores *= np.sqrt(self.sphere / lengths)[:, None]

@@ -17,7 +17,7 @@ _LATER_STEP_SLACK = 2.0
 def max_tail(
     cov: Floats, threshold: float, dimension: float | None, rng: np.random.Generator
 ) -> Tail:
-    """P(max |z| >= threshold). GeneScores without variance are 0, and never count."""
+    """P(max |z| >= threshold). Scores without variance are 0, and never count."""
     return _Scores(cov, dimension).tail(threshold, rng)
 
 
@@ -77,8 +77,8 @@ class _Scores:
                 law = self.law.subset(order[i:])
                 steps[i] = union_tail(law, limits, margins, rng, _LATER_STEP_SLACK).p
             reached = max(reached, steps[i])
-        own = marginal_tail(sizes / self.deviations[order], self.law.dimension)
-        return np.clip(np.maximum(steps, own), SMALLEST_P, 1.0)[1:]
+        single_tails = marginal_tail(sizes / self.deviations[order], self.law.dimension)
+        return np.clip(np.maximum(steps, single_tails), SMALLEST_P, 1.0)[1:]
 
     def _plain_steps(self, order: Positions, sizes: Floats, rng: np.random.Generator) -> Floats:
         """Every step from one set of plain draws, by a running maximum from the smallest score."""
@@ -90,6 +90,7 @@ class _Scores:
 
 @jit
 def _steps_passed(draws: Floats, deviations: Floats, order: Positions, sizes: Floats) -> Floats:
+    """For each step, the number of draws whose running maximum reaches that step's size."""
     counts = np.zeros(len(order))
     for draw in range(len(draws)):
         largest = 0.0

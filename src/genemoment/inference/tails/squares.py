@@ -39,7 +39,10 @@ def sum_tail(eigenvalues: Floats, threshold: float, dimension: float | None) -> 
 
 
 def _sphere_tail(eigenvalues: Floats, threshold: float, dimension: float) -> Tail:
-    """With g = sqrt(d) h / |h|, the event is sum_i (eigenvalue_i - threshold / d) h_i^2 >= 0."""
+    """The tail when g is uniform on a sphere, as that of a weighted sum of chi-squares.
+
+    With g = sqrt(d) h / |h|, the event is sum_i (eigenvalue_i - threshold / d) h_i^2 >= 0.
+    """
     level = threshold / dimension
     weights, df = eigenvalues - level, np.ones(eigenvalues.size)
     if dimension > eigenvalues.size:
@@ -53,6 +56,7 @@ def _sphere_tail(eigenvalues: Floats, threshold: float, dimension: float) -> Tai
 
 
 def _weighted_chi2_tail(weights: Floats, df: Floats, threshold: float) -> Tail:
+    """P(sum_i weights_i chi2(df_i) > threshold)."""
     # In these units the saddle point lies between 0 and 1.
     unit = weights.max()
     return bounded_tail(math.exp(_log_tail(weights / unit, df / 2, threshold / unit / 2)))

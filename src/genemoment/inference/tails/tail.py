@@ -24,15 +24,15 @@ def bounded_tail(p: float, relative_error: float = 0.0) -> Tail:
 
 def cauchy_combination(tails: Iterable[Tail]) -> Tail:
     """Combine dependent p-values by the mean of their Cauchy quantiles (Liu and Xie)."""
-    parts = [bounded_tail(*tail) for tail in tails]
-    smallest = min(part.p for part in parts)
+    bounded = [bounded_tail(*tail) for tail in tails]
+    smallest = min(tail.p for tail in bounded)
     if smallest >= _LARGEST_COMBINED_P:
-        return min(parts)
-    angles = [math.pi * min(part.p, _LARGEST_COMBINED_P) for part in parts]
-    combined = math.atan2(1.0, sum(1.0 / math.tan(angle) / len(parts) for angle in angles))
+        return min(bounded)
+    angles = [math.pi * min(tail.p, _LARGEST_COMBINED_P) for tail in bounded]
+    combined = math.atan2(1.0, sum(1.0 / math.tan(angle) / len(bounded) for angle in angles))
     # The delta method, in ratios that cannot overflow at 1e-300.
     errors = [
-        part.relative_error * (math.sin(combined) / math.sin(angle)) ** 2 * (angle / combined)
-        for part, angle in zip(parts, angles, strict=True)
+        tail.relative_error * (math.sin(combined) / math.sin(angle)) ** 2 * (angle / combined)
+        for tail, angle in zip(bounded, angles, strict=True)
     ]
-    return bounded_tail(combined / math.pi, math.hypot(*errors) / len(parts))
+    return bounded_tail(combined / math.pi, math.hypot(*errors) / len(bounded))

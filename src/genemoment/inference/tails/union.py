@@ -56,7 +56,7 @@ def union_tail(
 
 
 def _error_aimed_at(p: float) -> float:
-    """1% wherever a decision could hang on it, rising to 3% for clearly large p-values."""
+    """The relative error wanted: 1% where a decision could hang on p, and 3% where p is large."""
     return min(max(0.1 * p, 0.01), 0.03)
 
 
@@ -126,7 +126,10 @@ def _proposal_masses(limits: Floats, margins: Floats, sphere: float) -> Floats:
 
 @jit
 def _spread_of_others(value: float, squared_rest: float, sphere: float) -> float:
-    """On a sphere, a large forced score leaves less length for the other directions."""
+    """The factor on the other directions once one score is forced to `value`.
+
+    On a sphere, a large forced score leaves them less length. Under the Gaussian law it is 1.
+    """
     if math.isinf(sphere):
         return 1.0
     return math.sqrt(max(sphere - value**2, 0.0) / max(squared_rest, 1e-12))
