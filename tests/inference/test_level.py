@@ -72,9 +72,13 @@ def test_a_strong_shared_effect_and_unequal_noise_are_no_difference(engine, rng)
 
 
 def test_outliers_in_genes_and_outcome_do_not_inflate_the_tail(engine, rng, monkeypatch):
+    cases = [
+        (engine(rng.standard_t(2, (70, 100))).fit(range(8)), rng.standard_t(2, (80, 70)))
+        for _ in range(15)
+    ]
+
     def tail():
-        fits = (engine(rng.standard_t(2, (70, 100))).fit(range(8)) for _ in range(15))
-        return rate([fit.p_values(rng.standard_t(2, (80, 70)))[:, 0] for fit in fits], 0.005)
+        return rate([fit.p_values(outcomes)[:, 0] for fit, outcomes in cases], 0.005)
 
     assert tail() < 0.01
     monkeypatch.setattr(studentising, "capped", lambda residual: residual)
@@ -83,13 +87,13 @@ def test_outliers_in_genes_and_outcome_do_not_inflate_the_tail(engine, rng, monk
 
 
 def test_noise_that_grows_with_a_member_is_no_effect(engine, rng, monkeypatch):
+    cases = []
+    for _ in range(30):
+        X = rng.standard_normal((200, 100))
+        cases.append((engine(X).fit(range(3)), np.abs(X[:, 0]) * rng.standard_normal((20, 200))))
+
     def size():
-        found = []
-        for _ in range(30):
-            X = rng.standard_normal((200, 100))
-            outcomes = np.abs(X[:, 0]) * rng.standard_normal((20, 200))
-            found.append(engine(X).fit(range(3)).p_values(outcomes)[:, 0])
-        return rate(found)
+        return rate([fit.p_values(outcomes)[:, 0] for fit, outcomes in cases])
 
     assert size() < 0.075
     monkeypatch.setattr(uneven, "_FIRST_SIGN", np.inf)
@@ -97,28 +101,31 @@ def test_noise_that_grows_with_a_member_is_no_effect(engine, rng, monkeypatch):
 
 
 def test_equal_odds_and_hazard_ratios_are_no_difference_at_unequal_rates(engine, rng):
-    first, found = np.arange(400) < 200, []
+    """On the linear scale they do differ, and nearly always, so few draws show it."""
+    first, found, linear = np.arange(400) < 200, [], []
     for _ in range(25):
         X = rng.standard_normal((400, 60)) + 0.5 * rng.standard_normal((400, 1))
         fit, signal = engine(X, in_first_arm=first).fit(range(4)), 1.3 * X[:, 0] - 2.8 * first
         for _ in range(8):
             y = (signal + rng.logistic(size=400) > 0).astype(float)
             times, ends = rng.exponential(np.exp(-signal)), rng.uniform(0, 4, 400)
-            kinds = [YesNo(y), Survival(np.minimum(times, ends), times <= ends), Risk(y)]
+            kinds = [YesNo(y), Survival(np.minimum(times, ends), times <= ends)]
             found.append(fit.p_values(kinds)[:, 0] <= 0.05)
-    odds, hazards, linear = np.mean(found, axis=0)
-    assert odds < 0.08 and hazards < 0.08 and linear > 0.3
+        linear.append(fit.p_values([Risk(y)])[0, 0])
+    odds, hazards = np.mean(found, axis=0)
+    assert odds < 0.08 and hazards < 0.08 and rate(linear) > 0.3
 
 
 def test_a_level_for_each_subject_is_no_effect(engine, rng):
-    subjects, found = np.arange(150) // 3, []
-    for _ in range(30):
+    """With the subjects ignored, over a third are rejected, so few draws show it."""
+    subjects, within, ignored = np.arange(150) // 3, [], []
+    for repeat in range(30):
         X = rng.standard_normal((150, 100)) + 2 * rng.standard_normal((50, 100))[subjects]
         outcomes = rng.standard_normal((10, 150)) + 2 * rng.standard_normal((10, 50))[:, subjects]
-        tests = (engine(X, subjects=one).fit(range(5)) for one in (subjects, None))
-        found.append([rate(fit.p_values(outcomes)[:, 0]) for fit in tests])
-    within, ignored = np.mean(found, axis=0)
-    assert within < 0.08 < ignored
+        within.append(engine(X, subjects=subjects).fit(range(5)).p_values(outcomes)[:, 0])
+        if repeat < 8:
+            ignored.append(engine(X).fit(range(5)).p_values(outcomes)[:, 0])
+    assert rate(within) < 0.08 < rate(ignored)
 
 
 @pytest.mark.parametrize(("effects", "better"), [([0.42] + [0] * 29, 1), ([0.12, -0.12] * 15, 2)])

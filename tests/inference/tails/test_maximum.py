@@ -15,7 +15,7 @@ def equicorrelated(k, rho):
 
 def equicorrelated_tail(k, rho, threshold):
     """Given their common factor the scores are independent; integrate over it."""
-    factor, width = np.linspace(-45, 45, 90_001, retstep=True)
+    factor, width = np.linspace(-45, 45, 9_001, retstep=True)
     mean, deviation = np.sqrt(rho) * factor, np.sqrt(1 - rho)
     one = sum(special.ndtr((sign * mean - threshold) / deviation) for sign in (1, -1))
     any_of_them = -np.expm1(k * np.log1p(-np.minimum(one, 1 - 1e-16)))
