@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from genemoment.errors import InputError
@@ -22,7 +22,9 @@ _ENDINGS = (
 )
 _TABLE_SUFFIX = re.compile(r"\.(txt|tsv|csv|tab|out|htseq|xlsx?|.*counts?)|")
 _POSSIBLE_SUFFIX = re.compile(r"(?!\.([bs]am|cram|bai|f(ast)?q|cel|idat|log|json|html|pdf|png)$).*")
-_MEASURE = re.compile(r"(?<![a-z])(norm(ali[sz]ed)?.?counts?|fpkm.uq|[fr]pkm|[ct]pm)(?![a-z])")
+# A unit is a whole word: TPM1 is a gene.
+_UNIT = re.compile(r"(?<![a-z])(norm(ali[sz]ed)?.?counts?|fpkm.uq|[fr]pkm|[ct]pm)(?![a-z\d])")
+_WORD = re.compile(r"[^\W_]+")
 _PACKING = re.compile(r"\.(b?gz|bz2|xz|zip|zst)$")
 _COMPANION = re.compile(r"readme|manifest|annotations\.txt|md5sum|.*sample_?sheet")
 
@@ -44,20 +46,52 @@ def sample_files(folder: str, others: Collection[str] = ()) -> tuple[list[str], 
 
 
 def _by_kind(paths: Iterable[str], suffixes: re.Pattern[str]) -> dict[tuple[str, str], list[str]]:
-    """Under their ending, and the measure that their names mention."""
-    kinds = defaultdict(list)
+    """The tables among the files, under their ending and the unit that their names state."""
+    endings, kinds = {}, defaultdict(list)
     for path in paths:
-        name = Path(_PACKING.sub("", os.path.basename(path).lower()))
-        ending = next((one for one in _ENDINGS if name.name.endswith(one)), None)
-        if ending or (suffixes.fullmatch(name.suffix) and not _COMPANION.match(name.name)):
-            kinds[ending or f"*{name.suffix}", "" if ending else named_measure(path)].append(path)
+        name = _unpacked_name(path)
+        if known := next((ending for ending in _ENDINGS if name.name.endswith(ending)), None):
+            kinds[known, ""].append(path)
+        elif suffixes.fullmatch(name.suffix) and not _COMPANION.match(name.name):
+            endings[path] = f"*{name.suffix}"
+    for path, unit in named_units(endings).items():
+        kinds[endings[path], unit].append(path)
     return kinds
 
 
-def named_measure(path: str) -> str:
-    """The normalised measure that a file's name mentions, as `s1.FPKM.txt` does, if any."""
-    found = _MEASURE.search(os.path.basename(path).lower())
-    return found[0] if found else ""
+def _unpacked_name(path: str) -> Path:
+    return Path(_PACKING.sub("", os.path.basename(path).lower()))
+
+
+def named_units(paths: Iterable[str]) -> dict[str, str]:
+    """The normalised unit that each file's name states, as `s1.FPKM.txt` does. Empty if none.
+
+    The same word may be part of a sample's name: `CPM_ko_1.txt`, beside `wt_1.txt`, is a knockout
+    of the gene CPM.
+    """
+    stems = {path: _unpacked_name(path).stem for path in paths}
+    found = {path: _UNIT.search(_unpacked_name(path).name) for path in stems}
+    units = {path: word[0] if word else "" for path, word in found.items()}
+    others = [stems[path] for path in stems if not units[path]]
+    for unit in set(units.values()) - {""}:
+        marked = [path for path in stems if units[path] == unit]
+        if others and _is_part_of_names(unit, [stems[path] for path in marked], others):
+            units |= dict.fromkeys(marked, "")
+    return units
+
+
+def _is_part_of_names(word: str, marked: Sequence[str], others: Sequence[str]) -> bool:
+    """Whether a word that only the `marked` names hold belongs to the names of their samples.
+
+    It is a unit if it ends the name, or if the same sample also has a file without it. A single
+    such file is more likely a merged table than a sample.
+    """
+    before, found, after = marked[0].partition(word)
+    if len(marked) == 1 or not found or not after:
+        return False
+    rest = set(_WORD.findall(f"{before} {after}"))
+    has_twin = any(rest <= set(_WORD.findall(name)) for name in others)
+    return not has_twin or all(map(str.isdigit, rest))
 
 
 def _walk(folder: str) -> Iterator[str]:

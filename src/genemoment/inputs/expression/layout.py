@@ -14,7 +14,9 @@ from genemoment.inputs.expression.measures import (
     choose_measure,
     find_measures,
     implied_scale,
+    length_heading,
     preference,
+    reads_per_base,
 )
 from genemoment.inputs.files import Source
 from genemoment.inputs.headings import ID_HEADING
@@ -107,7 +109,17 @@ def _one_measure(
     header = [samples.get(column, name) for column, name in enumerate(grid.header)]
     labels = {column: text for column, text in grid.labels.items() if column not in measured}
     matrix = genes_in_rows(replace(grid, header=header, labels=labels), list(samples), "table")
-    return replace(matrix, scale=implied_scale(measure))
+    matrix = replace(matrix, scale=implied_scale(measure), measure=measure)
+    lengths = measures.get(length_heading(measures) or "", {})
+    if matrix.scale != "counts" or not _are_same_samples(lengths.values(), matrix.samples):
+        return matrix
+    order = pd.Index(lengths.values()).get_indexer(matrix.samples)
+    abundance = reads_per_base(matrix.values, grid.numbers(list(lengths)).T[order])
+    return replace(matrix, abundance=abundance)
+
+
+def _are_same_samples(names: Collection[str], others: Collection[str]) -> bool:
+    return len(names) == len(set(names)) and set(names) == set(others)
 
 
 def _names_each(sheet: Sheet, names: Sequence[str]) -> bool:

@@ -11,7 +11,7 @@ from genemoment.inputs.headings import ID_HEADING
 # Columns that tools put beside the samples. Many of them hold numbers.
 _ANNOTATION = re.compile(
     r"(chr(om(osome)?)?(.?name)?|seqnames?|(gene.?)?(start|end|stop)(.?position)?|strand|width|"
-    r"(effective|gene|transcript|exon)?.?length|gc(.?content)?|gene.?(bio)?type|description|"
+    r"(eff(ective)?|gene|transcript|exon)?.?length|gc(.?content)?|gene.?(bio)?type|description|"
     r"(.*[ ._])?detection.?p.?val(ue)?([ ._]*\d+)?|"
     r"(ncbi.?)?(entrez|gene)(.?gene)?(.?id)?|tax(on)?.?id|unnamed: \d+|(row.?)?(id|index)|)",
     re.IGNORECASE,
@@ -24,12 +24,13 @@ def names_annotation(heading: str) -> bool:
 
 @dataclass(frozen=True)
 class Matrix:
-    """`values` is samples x genes, NaN where missing.
+    """An expression matrix as its file holds it. `values` is samples x genes, NaN where missing.
 
     `genes` has a row for each gene, and a column of text for each kind of id or annotation.
     `sheet` is what the file itself says about the samples, in their order, and `categorical` names
-    the columns of it that the file declares to be categories. `scale` is what the name of the
-    measure implies.
+    the columns of it that the file declares to be categories. `measure` is the name under which
+    the file holds the values, and `scale` is what that name implies. `abundance` is the counts
+    divided by their effective lengths, where the file gives those for each sample.
     """
 
     format: str
@@ -39,3 +40,5 @@ class Matrix:
     sheet: pd.DataFrame | None = None
     categorical: tuple[str, ...] = ()
     scale: str | None = None
+    measure: str = ""
+    abundance: Floats | None = None

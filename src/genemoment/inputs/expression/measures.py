@@ -2,8 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
+import numpy as np
+
+from genemoment.arrays import Floats
 from genemoment.inputs.choosing import rank
 from genemoment.inputs.files import Source
 from genemoment.inputs.record import examples, shown
@@ -22,6 +25,7 @@ _KNOWN = (
     (r"value|expression|abundance|mean|raw", None),
     (r"stranded (first|second)", "counts"),
 )
+_LENGTHS = (r"eff(ective)? ?len(gth)?", r"(transcript |tx )?length")  # The better one first.
 _BREAK = re.compile(r"[\W_]+")
 _MOST_BREAKS = 5
 
@@ -41,6 +45,25 @@ def preference(measure: str) -> float:
 
 def implied_scale(measure: str) -> str | None:
     return next((scale for form, scale in _KNOWN if re.fullmatch(form, _plain(measure))), None)
+
+
+def length_heading(headings: Iterable[str]) -> str | None:
+    """The heading of the effective lengths, or else that of the plain lengths, if there is one."""
+    plain = {heading: _plain(heading) for heading in headings}
+    found = (
+        heading for form in _LENGTHS for heading in plain if re.fullmatch(form, plain[heading])
+    )
+    return next(found, None)
+
+
+def is_effective(heading: str) -> bool:
+    """Whether a heading names effective lengths, which a tool estimates for each sample."""
+    return bool(re.fullmatch(_LENGTHS[0], _plain(heading)))
+
+
+def reads_per_base(counts: Floats, lengths: Floats) -> Floats:
+    """Abundance, which is TPM but for a factor. RSEM gives the shortest transcripts length 0."""
+    return np.asarray(counts / np.fmax(lengths, 1))
 
 
 def choose_measure(source: Source, measures: Collection[str], layer: str | None) -> str:

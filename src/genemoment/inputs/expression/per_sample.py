@@ -9,14 +9,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from genemoment.arrays import Floats
+from genemoment.arrays import Floats, Positions
 from genemoment.inputs import limits
 from genemoment.inputs.delimited import BREAK, Row
 from genemoment.inputs.expression.grid import table_grid
 from genemoment.inputs.expression.matrix import Matrix, names_annotation
-from genemoment.inputs.expression.measures import choose_measure, implied_scale, preference
+from genemoment.inputs.expression.measures import (
+    choose_measure,
+    implied_scale,
+    is_effective,
+    length_heading,
+    preference,
+    reads_per_base,
+)
 from genemoment.inputs.files import Source
-from genemoment.inputs.folders import named_measure
+from genemoment.inputs.folders import named_units
 from genemoment.inputs.frames import unique_names
 from genemoment.inputs.headings import ID_HEADING, SUMMARY_ROW
 from genemoment.inputs.record import Record, counted, examples, shown
@@ -28,40 +35,68 @@ _ONLY_MEASURE = "values"
 
 
 class _Sample(NamedTuple):
+    """One file's content. `abundance` is in reads per base, where it gives counts and lengths."""
+
     source: Source
     measure: str
     values: Floats
+    abundance: Floats | None
     genes: pd.DataFrame
 
 
 def read_sample_files(source: Source, paths: Sequence[str], layer: str | None) -> Matrix:
-    """`source` is the folder that holds them. A sample is named by its path from there."""
-    first = _read(replace(source, path=paths[0]), layer)
+    """One matrix from the files. A sample is named by its path from the folder `source`."""
+    units = named_units(paths)
+    first = _read(replace(source, path=paths[0]), layer, units[paths[0]])
     limits.check_shape(source, len(first.values), len(paths))
     values = np.empty((len(paths), len(first.values)))
-    values[0] = first.values
-    for row, path in enumerate(paths[1:], 1):
+    abundance = None if first.abundance is None else np.empty_like(values)
+    for row, path in enumerate(paths):
         quiet = replace(source, path=path, record=Record())  # Its notes are those of the first.
-        values[row] = _in_order(_read(quiet, layer), first)
+        sample = _read(quiet, layer, units[path]) if row else first
+        _check_same_kind(sample, first)
+        order = _order_of_genes(sample, first)
+        values[row] = sample.values[order]
+        if abundance is not None and sample.abundance is not None:
+            abundance[row] = sample.abundance[order]
         for warning in quiet.record.warnings:
             source.record.warn(warning)
-    names = [os.path.relpath(path, source.path) for path in paths]
-    format = counted(len(paths), "file")
-    return Matrix(format, values, names, first.genes, scale=implied_scale(first.measure))
+    return Matrix(
+        counted(len(paths), "file"),
+        values,
+        [os.path.relpath(path, source.path) for path in paths],
+        first.genes,
+        scale=implied_scale(first.measure),
+        measure=first.measure,
+        abundance=abundance,
+    )
 
 
-def _read(source: Source, layer: str | None) -> _Sample:
+def _read(source: Source, layer: str | None, unit: str) -> _Sample:
+    """One sample's file. `unit` is the measure that the file's name states, or is empty."""
     grid = table_grid(_table(source))
     names = unique_names(grid.header)
     numeric = [at for at in grid.numeric.tolist() if at and not names_annotation(names[at])]
     if not numeric:
         raise source.error(f"no column holds a sample's numbers ({examples(grid.header)}).")
-    measures = {names[at]: at for at in numeric}
-    if len(numeric) == 1 and not preference(names[numeric[0]]):  # It is named after the sample.
-        measures = {named_measure(source.path) or _ONLY_MEASURE: numeric[0]}
-    measure = choose_measure(source, measures, layer)
     genes = grid.annotation([at for at in grid.labels if at not in numeric])
-    return _Sample(source, measure, grid.numbers([measures[measure]])[:, 0], genes)
+    measures = {names[at]: at for at in numeric}
+    if len(numeric) == 1 and not preference(names[numeric[0]]):  # It names the sample.
+        if unit and _is_from_htseq(genes, grid.numbers(numeric)):
+            unit = ""
+        measures = {unit or _ONLY_MEASURE: numeric[0]}
+    measure = choose_measure(source, measures, layer)
+    values, abundance = grid.numbers([measures[measure]])[:, 0], None
+    lengths = length_heading(names[at] for at in grid.numeric)
+    # featureCounts gives a length too, but the same in every sample: it would correct nothing.
+    if lengths is not None and is_effective(lengths) and implied_scale(measure) == "counts":
+        abundance = reads_per_base(values, grid.numbers([names.index(lengths)])[:, 0])
+    return _Sample(source, measure, values, abundance, genes)
+
+
+def _is_from_htseq(genes: pd.DataFrame, values: Floats) -> bool:
+    """Whole numbers beside HTSeq's summary rows are counts, whatever the file is called."""
+    return "__no_feature" in genes.iloc[:, 0].to_numpy() and bool((values == np.rint(values)).all())
 
 
 def _table(source: Source) -> Table:
@@ -106,20 +141,30 @@ def _implied_header(cells: Sequence[str]) -> list[str]:
     return ["gene", *(f"column {at}" for at in range(2, len(cells))), _ONLY_MEASURE]
 
 
-def _in_order(sample: _Sample, first: _Sample) -> Floats:
-    """Files of different annotations or tools do not make one matrix."""
-    if sample.measure != first.measure:
+def _check_same_kind(sample: _Sample, first: _Sample) -> None:
+    """Files of different tools do not make one matrix."""
+    if _content(sample) != _content(first):
         raise sample.source.error(
-            f"it holds {shown(sample.measure)}, and {first.source} holds {shown(first.measure)}."
+            f"it holds {_content(sample)}, and {first.source} holds {_content(first)}."
         )
+
+
+def _content(sample: _Sample) -> str:
+    if sample.abundance is None:
+        return shown(sample.measure)
+    return f"{shown(sample.measure)} with lengths"
+
+
+def _order_of_genes(sample: _Sample, first: _Sample) -> Positions:
+    """The sample's rows in the order of the first file. Both must list the same genes."""
     ours, theirs = sample.genes, first.genes
     if ours.iloc[:, :2].equals(theirs.iloc[:, :2]):
-        return sample.values
+        return np.arange(len(ours))
     # StringTie orders each file anew, and lists some genes twice with different positions.
     ours, theirs = (genes.sort_values(list(genes)) for genes in (ours, theirs))
     ids, wanted = pd.Index(ours.iloc[:, 0]), pd.Index(theirs.iloc[:, 0])
     if ids.equals(wanted):
-        return np.asarray(sample.values[ours.index[theirs.index.argsort()]])
+        return np.asarray(ours.index[theirs.index.argsort()])
     odd = ids.symmetric_difference(wanted).tolist() or ids[ids.duplicated()].tolist()
     raise sample.source.error(
         f"its {counted(len(ids), 'row')} are not the {len(wanted):,} of {first.source}: see "

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -21,11 +22,12 @@ from genemoment.prepare.cohort.attributes import attribute_rows
 from genemoment.prepare.cohort.cleaning import drop_and_impute, measured_samples
 from genemoment.prepare.cohort.controls import control_rows, technical_rows, unnamed_totals
 from genemoment.prepare.cohort.depth import uneven_levels
+from genemoment.prepare.cohort.lengths import LENGTH_CLAUSE, abundance_by_annotation, length_scaled
 from genemoment.prepare.cohort.matching import Joined, join_samples
 from genemoment.prepare.cohort.naming import listed_ids, merge_duplicates, name_genes
 from genemoment.prepare.cohort.one_table import sample_part
 from genemoment.prepare.cohort.scale import ValueScale, choose_scale, counts_to_log, linear_to_log
-from genemoment.prepare.store import Cohort
+from genemoment.prepare.store import Cohort, Reading
 
 _FEWEST_SAMPLES = 2
 _GENES_IN_CACHE = 256
@@ -34,6 +36,33 @@ _LEVEL_ADVICE = {
     "linear": f" If the values are estimated counts, set {hint('scale')} to counts.",
     "log": f" If the values are log2(count + 1), set {hint('scale')} to log_counts.",
 }
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """A cohort while it is prepared: `values` is samples x genes, with a table for each axis.
+
+    `abundance` has the shape of `values`. It is the counts in reads per base, where it is known.
+    """
+
+    values: Floats
+    samples: pd.DataFrame
+    genes: pd.DataFrame
+    abundance: Floats | None = None
+
+    def with_genes(self, kept: Mask) -> Self:
+        if kept.all():
+            return self
+        values = self.values.compress(kept, axis=1)
+        abundance = None if self.abundance is None else self.abundance.compress(kept, axis=1)
+        return replace(self, values=values, genes=self.genes[kept], abundance=abundance)
+
+    def with_samples(self, kept: Mask) -> Self:
+        if kept.all():
+            return self
+        values, samples = self.values[kept], self.samples[kept]
+        abundance = None if self.abundance is None else self.abundance[kept]
+        return replace(self, values=values, samples=samples, abundance=abundance)
 
 
 def prepare_cohort(
@@ -47,32 +76,34 @@ def prepare_cohort(
     sheet = _sheet(settings, record, used)
     source, matrix = _matrix(settings, record, sheet)
     joined = join_samples(source, matrix, sheet, settings.tcga_sample_type)
-    values, genes, implied = _by_sample(matrix.values, joined), matrix.genes, matrix.scale
+    draft, implied = _first_draft(matrix, joined), matrix.scale
     lanes = [matrix.samples[row] for first, rest in joined.lanes.items() for row in (first, *rest)]
     described = joined.table.columns if settings.is_one_table and matrix.sheet is None else ()
-    del matrix
-    values, genes = _only_genes(source, values, genes, joined.table, described, sources)
-    transcripts = are_transcripts(genes)
-    genes, reading = name_genes(source, genes, settings, sources)
-    if settings.gene_map is not None:  # A platform's table marks its controls.
-        mapped = [name for name in reading.id_columns if name.endswith(MAPPED)]
-        values, genes = _without(source, values, genes, control_rows(source, genes[mapped]))
-    values, samples, scale = _usable_samples(source, values, joined.table, genes, settings, implied)
+    del matrix  # Its values have been copied.
+
+    draft = _without_technical_rows(source, draft)
+    draft = _without_attribute_rows(source, draft, described, sources)
+    transcripts = are_transcripts(draft.genes)
+    draft, reading = _with_gene_ids(source, draft, settings, sources)
+
+    draft = _measured_samples(source, draft, settings.max_missing)
+    scale = choose_scale(source, draft.values, settings.scale, implied)
+    if scale.name == "counts":
+        draft = _keep_samples(source, draft, np.nanmax(draft.values, axis=1) > 0, "have no reads")
     _report_lanes(source, lanes, scale)
-    rule = _duplicates_rule(source, genes, scale.name, transcripts, settings.duplicate_genes)
-    values, genes = merge_duplicates(source, values, genes, rule, settings.max_missing)
-    values, genes = _on_log_scale(source, values, genes, scale, settings.min_count)
-    values, kept = drop_and_impute(values, genes.index, settings.max_missing, record)
-    if not kept.any():
-        raise source.error("every gene is constant or mostly missing in the matched samples.")
-    if warning := uneven_levels(values):
-        record.warn(warning + _LEVEL_ADVICE[scale.name])
-    record.facts |= {"n_samples": len(samples), "n_genes": int(kept.sum()), "scale": scale.name}
-    record.note(f"Prepared {counted(len(samples), 'sample')} and {counted(kept.sum(), 'gene')}.")
+
+    # Each of these steps says what it did, in a clause for the Methods paragraph, or in none.
+    undoing = f"turned back from {scale.undone} into counts" if scale.undone else ""
+    draft, correcting = _one_row_for_each_gene(source, draft, scale, transcripts, settings)
+    draft, scaling = _on_log_scale(source, draft, scale, settings.min_count)
+    _report_transform(source, [undoing, correcting, scaling])
+
+    draft = _cleaned(source, draft, scale, settings.max_missing)
     reading = replace(
         reading, categorical=joined.categorical, unusable=joined.unusable, repeats=joined.repeats
     )
-    return Cohort(values, samples, genes[kept], settings.samples or source.path, record, reading)
+    sheet_name = settings.samples or source.path
+    return Cohort(draft.values, draft.samples, draft.genes, sheet_name, record, reading)
 
 
 def _source(settings: CohortSettings, record: Record, path: str, worksheet: str) -> Source:
@@ -109,50 +140,47 @@ def _matrix(settings: CohortSettings, record: Record, sheet: Sheet | None) -> tu
     return source, matrix
 
 
-def _only_genes(
-    source: Source,
-    values: Floats,
-    genes: pd.DataFrame,
-    sheet: pd.DataFrame,
-    described: Collection[str],
-    groups: Sequence[GroupSource],
-) -> tuple[Floats, pd.DataFrame]:
-    """`described` are the names that are known to be the sheet's."""
-    technical = technical_rows(source, genes)
-    technical |= unnamed_totals(source, values, genes.iloc[:, 0], technical)
-    values, genes = _without(source, values, genes, technical)
-    listed = partial(listed_ids, source, groups, genes)
-    others = attribute_rows(source, values, genes, sheet, described, listed)
-    return _without(source, values, genes, others)
+def _first_draft(matrix: Matrix, joined: Joined) -> _Draft:
+    abundance = None if matrix.abundance is None else _by_sample(matrix.abundance, joined)
+    return _Draft(_by_sample(matrix.values, joined), joined.table, matrix.genes, abundance)
 
 
-def _without(
-    source: Source, values: Floats, genes: pd.DataFrame, others: Mask
-) -> tuple[Floats, pd.DataFrame]:
-    if others.all():
-        raise source.error(f"none of its rows is a gene ({examples(genes.iloc[:, 0])}).")
-    if not others.any():
-        return values, genes
-    return values.compress(~others, axis=1), genes[~others]
+def _without_technical_rows(source: Source, draft: _Draft) -> _Draft:
+    technical = technical_rows(source, draft.genes)
+    technical |= unnamed_totals(source, draft.values, draft.genes.iloc[:, 0], technical)
+    return _without_rows(source, draft, technical)
 
 
-def _usable_samples(
-    source: Source,
-    values: Floats,
-    samples: pd.DataFrame,
-    genes: pd.DataFrame,
-    settings: CohortSettings,
-    implied: str | None,
-) -> tuple[Floats, pd.DataFrame, ValueScale]:
-    """The samples that hold values, and the scale of those."""
-    _refuse_infinite(source, values, samples, genes)
-    kept = measured_samples(values, settings.max_missing)
-    values, samples = _keep(source, values, samples, kept, "have mostly missing values")
-    scale = choose_scale(source, values, settings.scale, implied)
-    if scale.name == "counts":
-        kept = np.nanmax(values, axis=1) > 0
-        values, samples = _keep(source, values, samples, kept, "have no reads")
-    return values, samples, scale
+def _without_attribute_rows(
+    source: Source, draft: _Draft, described: Collection[str], groups: Sequence[GroupSource]
+) -> _Draft:
+    """The draft without rows about the samples. Those named in `described` are known to be so."""
+    listed = partial(listed_ids, source, groups, draft.genes)
+    attributes = attribute_rows(source, draft.values, draft.genes, draft.samples, described, listed)
+    return _without_rows(source, draft, attributes)
+
+
+def _without_rows(source: Source, draft: _Draft, non_genes: Mask) -> _Draft:
+    if non_genes.all():
+        raise source.error(f"none of its rows is a gene ({examples(draft.genes.iloc[:, 0])}).")
+    return draft.with_genes(~non_genes)
+
+
+def _with_gene_ids(
+    source: Source, draft: _Draft, settings: CohortSettings, groups: Sequence[GroupSource]
+) -> tuple[_Draft, Reading]:
+    genes, reading = name_genes(source, draft.genes, settings, groups)
+    draft = replace(draft, genes=genes)
+    if settings.gene_map is not None:  # A platform's table marks its controls.
+        mapped = [name for name in reading.id_columns if name.endswith(MAPPED)]
+        draft = _without_rows(source, draft, control_rows(source, genes[mapped]))
+    return draft, reading
+
+
+def _measured_samples(source: Source, draft: _Draft, max_missing: float) -> _Draft:
+    _refuse_infinite(source, draft)
+    kept = measured_samples(draft.values, max_missing)
+    return _keep_samples(source, draft, kept, "have mostly missing values")
 
 
 def _by_sample(values: Floats, joined: Joined) -> Floats:
@@ -177,27 +205,60 @@ def _report_lanes(source: Source, lanes: Sequence[str], scale: ValueScale) -> No
         source.note(f"the counts of each sample's lanes were summed ({examples(lanes)}).")
 
 
-def _refuse_infinite(
-    source: Source, values: Floats, samples: pd.DataFrame, genes: pd.DataFrame
-) -> None:
-    for sample, row in zip(samples.index, values, strict=True):
+def _refuse_infinite(source: Source, draft: _Draft) -> None:
+    for sample, row in zip(draft.samples.index, draft.values, strict=True):
         for gene in np.flatnonzero(np.isinf(row)):
             raise source.error(
-                f"the gene {shown(genes.index[gene])} is {row[gene]} in the sample "
+                f"the gene {shown(draft.genes.index[gene])} is {row[gene]} in the sample "
                 f"{shown(sample)}. If that is the logarithm of 0, give the values before it."
             )
 
 
-def _keep(
-    source: Source, values: Floats, samples: pd.DataFrame, kept: Mask, reason: str
-) -> tuple[Floats, pd.DataFrame]:
-    source.record.leave_out("samples", reason, samples.index[~kept])
+def _keep_samples(source: Source, draft: _Draft, kept: Mask, reason: str) -> _Draft:
+    source.record.leave_out("samples", reason, draft.samples.index[~kept])
     if kept.sum() < _FEWEST_SAMPLES:
         raise source.error(
             f"it has {counted(kept.sum(), 'matched sample')} with values. A cohort needs a "
             "matrix with a column for each sample, or a folder with a file for each."
         )
-    return (values, samples) if kept.all() else (values[kept], samples[kept])
+    return draft.with_samples(kept)
+
+
+def _one_row_for_each_gene(
+    source: Source, draft: _Draft, scale: ValueScale, transcripts: bool, settings: CohortSettings
+) -> tuple[_Draft, str]:
+    """Merge each gene's rows, and correct counts for length where the lengths are known."""
+    rule = _duplicates_rule(source, draft.genes, scale.name, transcripts, settings.duplicate_genes)
+    merge = partial(
+        merge_duplicates, genes=draft.genes, rule=rule, max_missing=settings.max_missing
+    )
+    values, abundance = draft.values, draft.abundance if scale.name == "counts" else None
+    sums_transcripts = transcripts and rule == "sum" and draft.genes.index.has_duplicates
+    if abundance is None and scale.name == "counts" and sums_transcripts:
+        abundance = _abundance_of_transcripts(source, draft)
+    if abundance is None:
+        values, genes = merge(source, values)
+        return _Draft(values, draft.samples, genes), ""
+    if rule == "sum":
+        values, genes = merge(source, values)
+        abundance, _ = merge(replace(source, record=Record()), abundance)
+        values = length_scaled(values, abundance)
+    else:
+        values, genes = merge(source, length_scaled(values, abundance))
+    if rule == "sum" and len(genes) < len(draft.genes):
+        return _Draft(values, draft.samples, genes), f"summed to genes, {LENGTH_CLAUSE}"
+    return _Draft(values, draft.samples, genes), LENGTH_CLAUSE
+
+
+def _abundance_of_transcripts(source: Source, draft: _Draft) -> Floats | None:
+    abundance = abundance_by_annotation(draft.values, draft.genes)
+    if abundance is None:
+        source.warn(
+            "it has counts of transcripts without their lengths, so they were summed to genes "
+            "uncorrected. A gene that only switches to a longer isoform will seem to rise. To "
+            "correct for length, give the folder of salmon's, kallisto's or RSEM's own files."
+        )
+    return abundance
 
 
 def _duplicates_rule(
@@ -216,18 +277,33 @@ def _duplicates_rule(
 
 
 def _on_log_scale(
-    source: Source, values: Floats, genes: pd.DataFrame, scale: ValueScale, min_count: float
-) -> tuple[Floats, pd.DataFrame]:
-    record, transform = source.record, ""
+    source: Source, draft: _Draft, scale: ValueScale, min_count: float
+) -> tuple[_Draft, str]:
+    if scale.name == "log":
+        return draft, ""
     if scale.name == "linear":
-        transform = linear_to_log(source, values)
-    elif scale.name == "counts":
-        values, kept, transform = counts_to_log(source, values, min_count)
-        if scale.undone:
-            transform = f"turned back from {scale.undone} into counts, {transform}"
-        record.leave_out("genes", "have too few reads", genes.index[~kept])
-        record.facts["min_count"], genes = min_count, genes[kept]
+        return draft, linear_to_log(source, draft.values)
+    values, kept, clause = counts_to_log(source, draft.values, min_count)
+    source.record.leave_out("genes", "have too few reads", draft.genes.index[~kept])
+    source.record.facts["min_count"] = min_count
+    return _Draft(values, draft.samples, draft.genes[kept]), clause
+
+
+def _report_transform(source: Source, clauses: Sequence[str]) -> None:
+    transform = source.record.facts["transform"] = ", ".join(filter(None, clauses))
     if transform:
         source.note(f"the values were {transform}.")
-    record.facts["transform"] = transform
-    return values, genes
+
+
+def _cleaned(source: Source, draft: _Draft, scale: ValueScale, max_missing: float) -> _Draft:
+    """The finished draft, without gaps and without genes that carry no information."""
+    record = source.record
+    values, kept = drop_and_impute(draft.values, draft.genes.index, max_missing, record)
+    if not kept.any():
+        raise source.error("every gene is constant or mostly missing in the matched samples.")
+    if warning := uneven_levels(values):
+        record.warn(warning + _LEVEL_ADVICE[scale.name])
+    n_samples, n_genes = values.shape
+    record.facts |= {"n_samples": n_samples, "n_genes": n_genes, "scale": scale.name}
+    record.note(f"Prepared {counted(n_samples, 'sample')} and {counted(n_genes, 'gene')}.")
+    return _Draft(values, draft.samples, draft.genes[kept])

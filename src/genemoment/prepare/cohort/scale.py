@@ -20,7 +20,7 @@ _MOST_STRAY_ROWS = 3
 _FAR_FROM_ZERO = 10.0
 _FEWEST_GENES_FOR_A_TREND = 20
 _EQUAL_DEPTH = 1.1
-_NORMALISED = re.compile(r"(?<![a-z])(tpm|[fr]pkm)")
+_NORMALISED = re.compile(r"(?<![a-z])(tpm|[fr]pkm)(?!\d)")  # TPM1 is a gene.
 _FINDINGS = {
     "counts": "counts",
     "linear": "on a linear scale, as TPM and intensities are",
