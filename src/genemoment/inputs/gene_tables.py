@@ -1,13 +1,14 @@
 """Small tables about genes: translations of ids, and null coefficients."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from genemoment.arrays import Floats
+from genemoment.errors import InputError
 from genemoment.inputs.choosing import rank
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import unique_names
@@ -20,11 +21,13 @@ from genemoment.inputs.gene_columns import (
     without_synonyms,
 )
 from genemoment.inputs.genes import SEVERAL, KnownGenes, as_several
+from genemoment.inputs.genome_map import TRANSCRIPT_KINDS, genome_ids, is_genome_annotation
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.table import Table, read_table
 from genemoment.inputs.values import MISSING, decimal_mark, find_marks, is_number, parse_numbers
 
 MAPPED = " (gene map)"
+_TRANSCRIPTS = f"matched transcript{MAPPED}"
 _UNLIKELY = 0.2
 
 
@@ -40,28 +43,64 @@ def named_cells(table: Table, is_data: Callable[[list[str], pd.DataFrame], bool]
     return cells.sort_index().set_axis(unique_names([""] * len(table.header)), axis=1)
 
 
-def translations(source: Source, columns: Mapping[str, list[str]]) -> dict[str, list[str]]:
-    """For each other kind of id in a mapping table, the ids of the matrix's genes."""
+def translations(
+    source: Source, columns: Mapping[str, list[str]], parts: Mapping[str, list[str]] | None = None
+) -> dict[str, list[str]]:
+    """For each other kind of id in a gene map, the ids of the matrix's genes.
+
+    `columns` are the matrix's ids. The `parts` of those are tried if the map knows no whole id.
+    """
+    genome = genome_ids(source) if is_genome_annotation(source) else None
+    try:
+        return _translations(source, columns, genome)
+    except InputError:
+        if not parts:
+            raise
+        return _translations(source, {**columns, **parts}, genome)
+
+
+def maps_transcripts(headings: Collection[str]) -> bool:
+    """Whether a GTF or GFF3 that gave these columns knew the matrix's rows as transcripts."""
+    return _TRANSCRIPTS in headings
+
+
+def _translations(
+    source: Source, columns: Mapping[str, list[str]], genome: dict[str, list[str]] | None
+) -> dict[str, list[str]]:
     known = KnownGenes(columns)
-    cells = named_cells(read_table(source), lambda first, _: known.count(first) > 0)
-    # Headings tell numeric ids from lengths and positions. Probes may be numbered 1, 2, 3.
-    all_ids = cells.shape[1] == 2 or cells.columns[-1] == f"column {cells.shape[1]}"
-    kinds = cells.iloc[:, : None if all_ids else 1].to_dict("list") | id_columns(cells)
+    kinds = dict(genome or _table_ids(source, known))
     if len(kinds) < 2:
         raise source.error(f"a gene map needs two columns of ids; it has {examples(kinds)}.")
     key, column, count = _key(source, kinds, columns, known)
     if not count:
+        first = [ids[0] for ids in kinds.values() if ids[0]]
         raise source.error(
-            f"none of its ids ({examples(cells.iloc[0])}) is a gene of the matrix "
+            f"none of its ids ({examples(first)}) is a gene of the matrix "
             f"({examples(columns[column])})."
         )
     source.note(f"its column {shown(key)} matches {count:,} ids in the matrix's {shown(column)}.")
-    rows = [known.indexes[column].rows(name) for name in kinds.pop(key)]
-    size = len(columns[column])
-    names = [kind for kind, ids in kinds.items() if not _only_numbers_rows(kind, ids)] or list(
-        kinds
-    )
-    return {k + MAPPED: _translated(rows, kinds[k], size) for k in without_synonyms(names)}
+    keys, size = kinds.pop(key), len(columns[column])
+    found = {name: known.indexes[column].rows(name) for name in set(keys)}
+    rows = [found[name] for name in keys]
+    if genome:  # Its transcripts are no other names for its genes.
+        kinds = {kind: ids for kind, ids in kinds.items() if kind not in TRANSCRIPT_KINDS}
+    names = [kind for kind, ids in kinds.items() if not _only_numbers_rows(kind, ids)]
+    mapped = {
+        kind + MAPPED: _translated(rows, kinds[kind], size)
+        for kind in without_synonyms(names or kinds)
+    }
+    if genome and key in TRANSCRIPT_KINDS:
+        mapped[_TRANSCRIPTS] = _translated(rows, keys, size)
+    return mapped
+
+
+def _table_ids(source: Source, known: KnownGenes) -> dict[str, list[str]]:
+    """The columns of a mapping table that hold ids."""
+    cells = named_cells(read_table(source), lambda first, _: known.count(first) > 0)
+    # Headings tell numeric ids from lengths and positions. Probes may be numbered 1, 2, 3.
+    all_ids = cells.shape[1] == 2 or cells.columns[-1] == f"column {cells.shape[1]}"
+    certain = cells if all_ids else cells.iloc[:, :1]
+    return dict(certain.to_dict("list")) | id_columns(cells)
 
 
 def _only_numbers_rows(heading: str, ids: list[str]) -> bool:

@@ -2,10 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 from genemoment.inputs.choosing import rank
+
+Aliases = Mapping[str, Sequence[str]]
+"""One gene's ids, by kind."""
 
 SEVERAL = " /// "
 _DECORATED = re.compile(

@@ -90,7 +90,9 @@ class CohortSettings(Fields):
         "text", "The matrix's column of gene ids. Default: the one that matches the groups best."
     )
     gene_map: str | None = setting(
-        "path", "A table that translates gene ids, one column for each kind of id."
+        "path",
+        "A GTF or GFF3 file, or a table with a column for each kind of id, that translates the "
+        "ids of the matrix's genes or transcripts.",
     )
     orientation: str = choice(
         "Which way round a table is. Default: decided by the sample ids.",

@@ -7,6 +7,7 @@ from itertools import islice, zip_longest
 from genemoment.errors import InputError
 from genemoment.inputs import limits
 from genemoment.inputs.choosing import REAL_OVERLAP, Ranking, rank
+from genemoment.inputs.features import is_feature
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import unique_names
 from genemoment.inputs.gene_columns import are_numbers
@@ -88,7 +89,7 @@ def _format_of_rows(source: Source, rows: list[list[str]], known: KnownGenes) ->
     last = rows[-1] if rows else []
     if len(last) >= 15 and ontology.TERM_ID.fullmatch(last[4]):
         return "gaf"
-    if len(last) == 9 and last[3].isdigit() and last[4].isdigit() and last[6] in "+-.?":
+    if is_feature(last):
         return "gff3" if "=" in last[8] else "gtf"
     if any(len(last) > at + 3 and long_table.starts_pathway(last[at:]) for at in (1, 3)):
         return "reactome"

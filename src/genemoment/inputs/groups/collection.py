@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 from genemoment.inputs.choosing import rank
 from genemoment.inputs.files import Source
-from genemoment.inputs.genes import KnownGenes
+from genemoment.inputs.genes import Aliases, KnownGenes
 from genemoment.inputs.record import counted, shown
 
-Aliases = Mapping[str, Sequence[str]]
-"""One gene's ids, by kind."""
 SYNONYM = "synonym"
 _LIST_BREAK = re.compile(r"[,;|/\s]+")
 _BRACKETED = re.compile(r"(?:\[|\{|c\()(.*)[\]})]")

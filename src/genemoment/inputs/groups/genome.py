@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from genemoment.inputs.features import Gene, Place, chromosome, positions, read_genes
 from genemoment.inputs.files import Source
 from genemoment.inputs.genes import KnownGenes
 from genemoment.inputs.groups.collection import Listed, best_ids
-from genemoment.inputs.groups.features import Gene, Place, chromosome, positions, read_genes
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.settings import GroupSource, hint
 from genemoment.inputs.text import lines

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from genemoment.inputs.files import Source
-from genemoment.inputs.genes import KnownGenes
-from genemoment.inputs.groups.collection import SYNONYM, Aliases, Listed, best_ids
+from genemoment.inputs.genes import Aliases, KnownGenes
+from genemoment.inputs.groups.collection import SYNONYM, Listed, best_ids
 from genemoment.inputs.record import counted, examples
 from genemoment.inputs.settings import hint
 from genemoment.inputs.text import lines

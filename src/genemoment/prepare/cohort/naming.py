@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from genemoment.arrays import Floats
-from genemoment.errors import InputError
 from genemoment.inputs.choosing import REAL_OVERLAP, beats_chance, rank
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import unique_names
@@ -18,7 +17,7 @@ from genemoment.inputs.gene_columns import (
     may_number_probes,
     without_synonyms,
 )
-from genemoment.inputs.gene_tables import translations
+from genemoment.inputs.gene_tables import maps_transcripts, translations
 from genemoment.inputs.genes import GeneIndex, KnownGenes, as_several, bare_id, dates_among
 from genemoment.inputs.groups import read_collection
 from genemoment.inputs.record import Record, counted, examples, shown
@@ -75,7 +74,9 @@ def name_genes(
     source.note(f"gene ids are those of the column {shown(column)} ({examples(columns[column])}).")
     source.record.facts["gene_column"] = column
     _warn_of_odd_ids(source, columns[column], column in probes)
-    names = _filled_in(source, list(map(as_several, columns[column])), list(own.values()))
+    # The transcripts of a gene that has no symbol must still share one name: the gene's id.
+    spare = mapped | own if maps_transcripts(mapped) else own
+    names = _filled_in(source, list(map(as_several, columns[column])), list(spare.values()))
     reading = Reading(column, list(columns), encoding=source.encoding)
     return annotation.assign(**inner, **mapped).set_axis(names), reading
 
@@ -107,16 +108,10 @@ def _own_columns(
     return annotation, id_columns(annotation[[chosen]]), inner if chosen == first else {}
 
 
-def _mapped(source: Source, path: str, own: Columns, inner: Columns) -> Columns:
-    """The map may know only a part of each name."""
-    gene_map = Source(path, source.record, source.encoding)
-    try:
-        return translations(gene_map, own)
-    except InputError:
-        words = {name: ids for name, ids in inner.items() if not are_numbers(ids)}
-        if not words:
-            raise
-        return translations(gene_map, own | words)
+def _mapped(source: Source, path: str, whole: Columns, inner: Columns) -> Columns:
+    """The gene map's columns for the matrix's rows. It may know only a part of each name."""
+    words = {name: ids for name, ids in inner.items() if not are_numbers(ids)}
+    return translations(Source(path, source.record, source.encoding), whole, words)
 
 
 def _of_use(inner: Columns, others: Columns, listed: Collection[str]) -> Columns:

@@ -14,7 +14,7 @@ from genemoment.inputs import limits
 from genemoment.inputs.expression import Matrix, read_expression, read_samples
 from genemoment.inputs.files import Source
 from genemoment.inputs.gene_columns import are_transcripts
-from genemoment.inputs.gene_tables import MAPPED
+from genemoment.inputs.gene_tables import MAPPED, maps_transcripts
 from genemoment.inputs.record import Record, counted, examples, shown
 from genemoment.inputs.settings import CohortSettings, GroupSource, hint
 from genemoment.inputs.sheet import Sheet, read_sheet
@@ -85,6 +85,7 @@ def prepare_cohort(
     draft = _without_attribute_rows(source, draft, described, sources)
     transcripts = are_transcripts(draft.genes)
     draft, reading = _with_gene_ids(source, draft, settings, sources)
+    transcripts = transcripts or maps_transcripts(draft.genes.columns)
 
     draft = _measured_samples(source, draft, settings.max_missing)
     scale = choose_scale(source, draft.values, settings.scale, implied)

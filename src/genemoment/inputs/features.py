@@ -1,16 +1,16 @@
-"""The genes of a GTF or GFF3 file."""
+"""The genes and transcripts of a GTF or GFF3 file."""
 
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from genemoment.inputs.files import Source
-from genemoment.inputs.groups.collection import Aliases
+from genemoment.inputs.genes import Aliases
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.text import lines
 
@@ -23,6 +23,7 @@ _POSITION = re.compile(r" *(?:[0-9]{1,15}|[1-9](?:\.[0-9]{1,3})?e\+0[3-9]) *")  
 _NOT_GENES = ("region", "chromosome", "scaffold", "contig", "supercontig", "biological_region")
 _TRANSCRIBED = re.compile(r"exon|CDS|\w*(RNA|transcript)")
 _GTF_GENE = re.compile(r'gene_id "([^"]*)"')
+_GTF_TRANSCRIPT = re.compile(r'transcript_id "([^"]*)"')
 _GFF3_PARENT = re.compile(r"Parent=([^;,]+)")
 _SPARE = re.compile(r"_(alt|fix|hap\d*|random)$|^(chrUn|CHR_|N[TW]_)|PATCH")
 _LONGEST_INTRON = 2_000_000
@@ -63,6 +64,19 @@ class Gene:
         return ids | {"GeneID": entrez} if entrez else ids
 
 
+class Transcript(NamedTuple):
+    """A transcript: its `transcript_id`, the id by which other rows refer to it, and its gene."""
+
+    name: str
+    key: str
+    gene: str
+
+
+def is_feature(cells: Sequence[str]) -> bool:
+    """Whether a row has the nine cells of a GTF or GFF3, with two positions and a strand."""
+    return len(cells) == 9 and cells[3].isdigit() and cells[4].isdigit() and cells[6] in "+-.?"
+
+
 def chromosome(name: str) -> str:
     bare = name.lower().removeprefix("chr")
     return "mt" if bare == "m" else bare
@@ -87,12 +101,41 @@ def read_genes(source: Source, wanted: str | None = None) -> dict[str, Gene]:
     for number, cells in _features(source):
         if not cells[8].startswith(reader.last_gene) or "gene" in cells[2]:
             reader.add(number, cells)
-    if not (genes := reader.all_genes()):
-        raise source.error("it has no feature with a gene_id or an ID.")
-    return genes
+    return reader.all_genes()
+
+
+def read_transcripts(source: Source) -> tuple[dict[str, Gene], list[Transcript]]:
+    """The genes, and the transcripts of those genes. Of a transcript, only one row is parsed."""
+    reader, transcripts = _Reader(source, None), dict[str, Transcript]()
+    for number, cells in _features(source):
+        text = cells[8]
+        in_gtf = _GTF_TRANSCRIPT.search(text)
+        belongs = in_gtf or _GFF3_PARENT.search(text)
+        if belongs and belongs[1] in transcripts:
+            continue
+        reader.add(number, cells)
+        if in_gtf and in_gtf[1] and (gene := _GTF_GENE.search(text)):
+            transcripts[in_gtf[1]] = Transcript(in_gtf[1], in_gtf[1], gene[1])
+        elif cells[2] != "exon" and (transcript := _gff3_transcript(cells)):
+            transcripts[transcript.key] = transcript
+    genes = reader.all_genes()
+    return genes, [transcript for transcript in transcripts.values() if transcript.gene in genes]
+
+
+def _gff3_transcript(cells: Sequence[str]) -> Transcript | None:
+    """Any feature with an ID and a parent may be one. In bacteria, a gene's child is its CDS."""
+    if "Parent=" not in cells[8]:
+        return None
+    attributes = _attributes(cells[8])
+    if "ID" not in attributes or "Parent" not in attributes:
+        return None
+    name = attributes.get("transcript_id", attributes["ID"])
+    return Transcript(name[0], attributes["ID"][0], attributes["Parent"][0])
 
 
 class _Reader:
+    """Gathers the genes from a file's features, which it is given one by one."""
+
     def __init__(self, source: Source, wanted: str | None) -> None:
         self.source, self.wanted = source, wanted
         self.genes: dict[str, Gene] = {}
@@ -129,6 +172,8 @@ class _Reader:
         """Beside gene features, a repeat is no gene. Nor is a child that came before its parent."""
         lone = self.transcribed - self.genes.keys() - self.parents.keys()
         genes = self.genes | {k: g for k, g in self.others.items() if k in lone or not self.genes}
+        if not genes:
+            raise self.source.error("it has no feature with a gene_id or an ID.")
         for key, gene in genes.items():
             if self.wanted and self.inherited.get(key):
                 gene.attributes[self.wanted] = list(dict.fromkeys(self.inherited[key]))
