@@ -154,7 +154,7 @@ def read_null(source: Source, known: KnownGenes, n_genes: int) -> Floats:
         cells = cells.iloc[:, 1:]
     if cells.shape[1] != 2:
         raise source.error(f"it needs two columns, gene and value; it has {examples(cells)}.")
-    genes, values = cells.iloc[:, 0], _coefficients(source, cells.iloc[:, 1], table.separator)
+    genes, values = cells.iloc[:, 0], column_numbers(source, cells.iloc[:, 1], table.separator)
     column, count = known.best(set(genes))
     index = known.indexes[column]
     if not count:
@@ -173,12 +173,18 @@ def read_null(source: Source, known: KnownGenes, n_genes: int) -> Floats:
     return np.nan_to_num(null)
 
 
-def _coefficients(source: Source, cells: pd.Series, separator: str) -> Floats:
+def column_numbers(source: Source, cells: pd.Series, separator: str) -> Floats:
+    """The numbers of a column that is indexed by line. Each must be finite."""
     marks = find_marks(cells, separator)
     mark = decimal_mark(marks, source.decimal) or "point"
     if mark == "unclear":
-        raise source.error(f"{shown(marks.either)} may have a decimal mark or mark thousands.")
+        raise source.error(
+            f"{shown(marks.either)} in the column {shown(cells.name)} may have a decimal mark or "
+            "a thousands separator. Write the numbers with a decimal point."
+        )
     values, _ = parse_numbers(pa.array(cells, pa.string()), mark)
     for line, cell in cells[~np.isfinite(values)].items():
-        raise source.error(f"{shown(cell)} is not a finite number.", line)
+        raise source.error(
+            f"{shown(cell)} in the column {shown(cells.name)} is not a finite number.", line
+        )
     return values

@@ -174,6 +174,11 @@ class GroupSource(Fields):
     member_column: str | None = setting(
         "text", "The column of a long table that holds genes. Default: the best match."
     )
+    weight_column: str | None = setting(
+        "text",
+        "The column of a long table that holds the members' weights or directions, or `none` to "
+        "count all members alike. Default: a column such as weight, mor, direction or logFC.",
+    )
     ontology: str | None = setting("path", "An OBO file: names and ancestors for a GAF's terms.")
     species: str | None = setting(
         "text", "The species to take from a Reactome mapping file. Default: the best match."

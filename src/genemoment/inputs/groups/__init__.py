@@ -1,7 +1,7 @@
 """Groups of genes from annotation files of every format."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice, zip_longest
 
 from genemoment.errors import InputError
@@ -14,6 +14,7 @@ from genemoment.inputs.gene_columns import are_numbers
 from genemoment.inputs.genes import KnownGenes
 from genemoment.inputs.groups import genome, json_sets, lists, long_table, ontology
 from genemoment.inputs.groups.collection import Listed
+from genemoment.inputs.groups.weights import merged_weights, report_both_signs
 from genemoment.inputs.record import Record, examples, shown
 from genemoment.inputs.settings import GROUP_FORMATS, GroupSource, hint, plain_name
 from genemoment.inputs.table import read_rows
@@ -149,24 +150,32 @@ def _unwrapped(source: Source, groups: list[Listed], known: KnownGenes) -> list[
     source.warn(
         f"only a part of each member matches: {shown(names[0])} is {shown(inner[names[0]])}."
     )
-    return [
-        one._replace(genes=list(dict.fromkeys(map(inner.__getitem__, one.genes)))) for one in groups
-    ]
+    return [_renamed(source, group, inner) for group in groups]
+
+
+def _renamed(source: Source, group: Listed, names: Mapping[str, str]) -> Listed:
+    """The group with other names for its members. Several may now be one."""
+    genes = list(dict.fromkeys(names[gene] for gene in group.genes))
+    if group.weights is None:
+        return group._replace(genes=genes)
+    weights, both = merged_weights((names[gene], weight) for gene, weight in group.weights.items())
+    report_both_signs(source, [f"{gene} in {group.name}" for gene in both])
+    return group._replace(genes=genes, weights=weights)
 
 
 def _distinct(source: Source, groups: Iterable[Listed]) -> list[Listed]:
     kept: list[Listed] = []
-    by_name: dict[str, list[list[str]]] = defaultdict(list)
+    by_name: dict[str, list[Listed]] = defaultdict(list)
     copies, total = [], 0
     for group in groups:
         genes = list(dict.fromkeys(group.genes))
         limits.check_memberships(source, total := total + len(genes))
-        namesakes = (other for other in by_name[group.name] if len(other) == len(genes))
-        if any(set(other) == set(genes) for other in namesakes):
+        namesakes = (other for other in by_name[group.name] if other.weights == group.weights)
+        if any(set(other.genes) == set(genes) for other in namesakes):
             copies.append(group.name)
         else:
-            by_name[group.name].append(genes)
             kept.append(group._replace(genes=genes))
+            by_name[group.name].append(kept[-1])
     if not kept:
         raise InputError(f"{source}: it defines no group.")
     refuse_garbled(source, by_name)

@@ -11,16 +11,22 @@ from genemoment.inputs.genes import Aliases, KnownGenes
 from genemoment.inputs.record import counted, shown
 
 SYNONYM = "synonym"
+WEIGHTS_UNUSED = "the numbers beside its genes were not used. Only a long table gives weights."
 _LIST_BREAK = re.compile(r"[,;|/\s]+")
 _BRACKETED = re.compile(r"(?:\[|\{|c\()(.*)[\]})]")
 
 
 class Listed(NamedTuple):
-    """A group as its file lists it."""
+    """A group as its file lists it.
+
+    `weights` has a finite number for each of `genes`. It is negative for a member that falls when
+    the group is active, and may be 0. It is None where all members count alike.
+    """
 
     name: str
     genes: Iterable[str]
     description: str = ""
+    weights: Mapping[str, float] | None = None
 
 
 def best_ids(source: Source, genes: Mapping[str, Aliases], known: KnownGenes) -> dict[str, str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from genemoment.inputs import limits
 from genemoment.inputs.files import Source
-from genemoment.inputs.groups.collection import Listed, split_list
+from genemoment.inputs.groups.collection import WEIGHTS_UNUSED, Listed, split_list
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.text import lines
 from genemoment.inputs.values import as_text
@@ -36,6 +36,8 @@ def read_json(source: Source) -> Iterator[Listed]:
         genes = _field(entry, _GENES) if isinstance(entry, dict) else entry
         if genes is None and _are_weights(entry):
             genes = list(entry)
+            if len(set(entry.values())) > 1:
+                source.note(WEIGHTS_UNUSED)
         elif isinstance(genes, str) and len(split_list(genes)) > 1:
             genes = split_list(genes)
         if not isinstance(genes, list) or not all(isinstance(g, str | int) for g in genes):

@@ -9,7 +9,7 @@ from genemoment.inputs.delimited import BREAK, Row
 from genemoment.inputs.files import Source
 from genemoment.inputs.gene_columns import are_row_numbers
 from genemoment.inputs.genes import KnownGenes
-from genemoment.inputs.groups.collection import Listed, split_list
+from genemoment.inputs.groups.collection import WEIGHTS_UNUSED, Listed, split_list
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.settings import plain_name
 from genemoment.inputs.table import read_rows
@@ -62,7 +62,7 @@ def _lists_genes(cell: str, known: KnownGenes) -> bool:
 
 def _members(source: Source, cells: list[str], known: KnownGenes) -> list[str]:
     """A cell may join several genes. One such as `5S rRNA` is a single name."""
-    cells = _without_weights(cells)
+    cells = _without_weights(source, cells)
     text = "".join(cells)
     if not any(sign in text for sign in ",;|/ "):
         return cells
@@ -78,7 +78,7 @@ def _members(source: Source, cells: list[str], known: KnownGenes) -> list[str]:
     return genes
 
 
-def _without_weights(genes: list[str]) -> list[str]:
+def _without_weights(source: Source, genes: list[str]) -> list[str]:
     """Enrichr's libraries write a member as `TP53,1.0`."""
     if "," not in "".join(genes[:1]):
         return genes
@@ -86,7 +86,11 @@ def _without_weights(genes: list[str]) -> list[str]:
     weighted = all(gene and "," not in gene and is_number(weight) for gene, _, weight in parts)
     # Two Entrez ids in a single cell are no gene with its weight.
     weighted &= len(genes) > 1 or not genes[0].replace(",", "").isdigit()
-    return [gene for gene, _, _ in parts] if weighted else genes
+    if not weighted:
+        return genes
+    if len({weight for _, _, weight in parts}) > 1:
+        source.note(WEIGHTS_UNUSED)
+    return [gene for gene, _, _ in parts]
 
 
 def _warn_of_genes_as_descriptions(source: Source, groups: list[Listed], known: KnownGenes) -> None:

@@ -6,16 +6,27 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
+from genemoment.errors import InputError
 from genemoment.inputs.choosing import CLOSE, rank
 from genemoment.inputs.files import Source
+from genemoment.inputs.frames import unique_names
 from genemoment.inputs.gene_columns import are_numbers, are_row_numbers, without_synonyms
 from genemoment.inputs.gene_tables import named_cells
 from genemoment.inputs.genes import KnownGenes
 from genemoment.inputs.groups.collection import Listed, split_list
 from genemoment.inputs.groups.labels import group_names, joining_sign, warn_of_spellings
+from genemoment.inputs.groups.weights import (
+    NO_WEIGHTS,
+    merged_weights,
+    report_both_signs,
+    row_weights,
+    similar_columns,
+    weight_columns,
+    weight_of_unknown,
+)
 from genemoment.inputs.headings import ID_HEADING
 from genemoment.inputs.record import examples, shown
-from genemoment.inputs.settings import GroupSource, hint
+from genemoment.inputs.settings import GroupSource, hint, plain_name
 from genemoment.inputs.table import find_column, read_rows, read_table
 from genemoment.inputs.values import MISSING, is_number, is_word
 
@@ -31,6 +42,8 @@ _TERM = re.compile(r"GO:\d+")
 _GROUP_WORD = re.compile(r"(?<![a-z])(set|group|family|term|pathway|module|cluster)", re.IGNORECASE)
 _YES, _NO = {"1", "true", "yes"}, {"0", "false", "no", "", "na"}
 
+_Memberships = dict[str, list[tuple[str, int]]]
+
 
 def names_a_role(heading: str) -> bool:
     return bool(_GROUP_HEADING.fullmatch(heading) or ID_HEADING.fullmatch(heading))
@@ -41,26 +54,64 @@ def starts_pathway(cells: Sequence[str]) -> bool:
 
 
 def read_long_table(source: Source, settings: GroupSource, known: KnownGenes) -> list[Listed]:
-    cells = named_cells(read_table(source), lambda first, rest: _is_data(first, rest, known))
-    for setting in ("group_by", "member_column"):
-        if name := getattr(settings, setting):
+    table = read_table(source)
+    cells = named_cells(table, lambda first, rest: _is_data(first, rest, known))
+    for setting in ("group_by", "member_column", "weight_column"):
+        if (name := getattr(settings, setting)) and (setting, name) != (
+            "weight_column",
+            NO_WEIGHTS,
+        ):
             find_column(source, list(cells), name, setting)
+    usable, similar = _weight_like(cells, settings)
     names = [name for name in cells if not are_row_numbers(cells[name].tolist())]
-    members = settings.member_column or _member_column(source, cells, names, settings, known)
+    if len(names) < 2 and not (usable or settings.member_column):
+        raise source.error(f"a table of groups needs two columns; it has {examples(names)}.")
+    plain = [name for name in names if name not in usable + similar]
+    members = settings.member_column or _member_column(source, cells, plain, settings, known)
     others = [name for name in names if name != members]
     if not settings.group_by and len(others) > 1 and all(_holds_flags(cells[n]) for n in others):
         source.note(f"each column marks the genes of {shown(members)} that are in one group.")
         return [Listed(n, cells[members][cells[n].str.lower().isin(_YES)]) for n in others]
-    by = settings.group_by or _group_column(source, cells, others, members)
-    source.note(f"groups are in the column {shown(by)}, and genes in {shown(members)}.")
-    return _gathered(source, _without_negated(source, cells, by, members), by, members, known)
+    if settings.weight_column == NO_WEIGHTS:
+        similar, usable = usable + similar, []
+    elif settings.weight_column is not None:
+        similar, usable = usable + similar, [settings.weight_column]
+    naming = [name for name in plain if name != members]
+    if settings.group_by or naming or not usable:
+        by = settings.group_by or _group_column(source, cells, naming or others, members)
+        source.note(f"groups are in the column {shown(by)}, and genes in {shown(members)}.")
+    else:
+        by = unique_names([*cells, "group"])[-1]
+        cells[by] = plain_name(source.path).stem
+        source.note(f"no column names groups, so the genes of {shown(members)} are one group.")
+    cells = _without_negated(source, cells, by, members)
+    similar = [name for name in similar if name not in (by, members)]
+    weights = row_weights(source, cells, table.separator, usable, similar)
+    rows = _rows_of_groups(source, cells, by, members, known)
+    if weights is None:
+        return [Listed(name, [gene for gene, _ in listed]) for name, listed in rows.items()]
+    return _weighted(source, rows, weights, cells[weights.name])
 
 
-def _gathered(
+def _weight_like(cells: pd.DataFrame, settings: GroupSource) -> tuple[list[str], list[str]]:
+    """The columns of weights, and those that resemble them. Neither names groups or genes."""
+    taken = (settings.group_by, settings.member_column)
+    if settings.weight_column is not None and settings.weight_column in taken:
+        raise InputError(
+            f"{settings.file}: the column {shown(settings.weight_column)} cannot hold the weights "
+            f"and name the groups or genes too. Change {hint('weight_column')}."
+        )
+    free = [name for name in cells if name not in taken and not _GROUP_HEADING.fullmatch(name)]
+    usable = [name for name in weight_columns(cells) if name in free]
+    usable += [name for name in cells if name == settings.weight_column and name not in usable]
+    return usable, [name for name in similar_columns(cells) if name in free and name not in usable]
+
+
+def _rows_of_groups(
     source: Source, cells: pd.DataFrame, by: str, members: str, known: KnownGenes
-) -> list[Listed]:
+) -> _Memberships:
+    """Each group's genes, with the position of the row that lists each."""
     lists = _holds_lists(cells[members], known)
-    groups: dict[str, list[str]] = defaultdict(list)
     empty = cells[members] == ""
     source.record.leave_out("rows", f"name no gene in {shown(members)}", cells[by][empty].tolist())
     labels = cells[by].unique()
@@ -70,17 +121,32 @@ def _gathered(
     names, unnamed = group_names(labels, sign), list[str]()
     if joined := [label for label, parts in names.items() if len(parts) > 1]:
         source.note(f"cells that join several groups were split ({examples(joined, 2)}).")
-    for label, cell in zip(cells[by][~empty], cells[members][~empty], strict=True):
+    groups: _Memberships = defaultdict(list)
+    for row, (label, cell) in enumerate(zip(cells[by], cells[members], strict=True)):
+        if not cell:
+            continue
         genes = split_list(cell) if lists else [cell]
         for name in names[label]:
-            groups[name] += genes
+            groups[name] += [(gene, row) for gene in genes if gene != "NA"]
         if not names[label]:
             unnamed += genes
     source.record.leave_out("genes", f"have no group in the column {shown(by)}", unnamed)
     warn_of_spellings(groups, by, source.warn)
-    return [
-        Listed(name, [g for g in genes if g not in ("", "NA")]) for name, genes in groups.items()
-    ]
+    return groups
+
+
+def _weighted(
+    source: Source, rows: _Memberships, weights: pd.Series, cells: pd.Series
+) -> list[Listed]:
+    """The groups with their members' weights. `cells` is the column that gave those."""
+    unknown, by_row = weight_of_unknown(source, weights, cells), weights.tolist()
+    groups, contradictory = [], []
+    for name, listed in rows.items():
+        merged, both = merged_weights(((gene, by_row[row]) for gene, row in listed), unknown)
+        groups.append(Listed(name, [gene for gene, _ in listed], weights=merged))
+        contradictory += [f"{gene} in {name}" for gene in both]
+    report_both_signs(source, contradictory)
+    return groups
 
 
 def _has_a_row_a_gene(cells: pd.DataFrame, by: str, members: str) -> bool:
@@ -130,8 +196,8 @@ def _member_column(
         name: {gene for cell in set(cells[name]) for gene in split_list(cell)}
         for name in without_synonyms(headed or free)
     }
-    if not listed or len(names) < 2:
-        raise source.error(f"a table of groups needs two columns; it has {examples(names)}.")
+    if not listed:
+        raise source.error(f"none of its columns ({examples(cells)}) can hold the groups' genes.")
     matches = {name: known.best(genes) for name, genes in listed.items()}
     # Sizes and ranks pass for Entrez ids. Where nothing matches, the most varied column wins.
     scores = {
