@@ -26,6 +26,7 @@ from genemoment.prepare.cohort.lengths import LENGTH_CLAUSE, abundance_by_annota
 from genemoment.prepare.cohort.matching import Joined, join_samples
 from genemoment.prepare.cohort.naming import listed_ids, merge_duplicates, name_genes
 from genemoment.prepare.cohort.one_table import sample_part
+from genemoment.prepare.cohort.qpcr import warn_of_cycles
 from genemoment.prepare.cohort.scale import ValueScale, choose_scale, counts_to_log, linear_to_log
 from genemoment.prepare.store import Cohort, Reading
 
@@ -79,6 +80,8 @@ def prepare_cohort(
     draft, implied = _first_draft(matrix, joined), matrix.scale
     lanes = [matrix.samples[row] for first, rest in joined.lanes.items() for row in (first, *rest)]
     described = joined.table.columns if settings.is_one_table and matrix.sheet is None else ()
+    headings = [matrix.samples[row] for row in joined.rows]
+    measures = [matrix.measure, matrix.genes.columns[0], settings.layer, settings.worksheet]
     del matrix  # Its values have been copied.
 
     draft = _without_technical_rows(source, draft)
@@ -91,6 +94,8 @@ def prepare_cohort(
     scale = choose_scale(source, draft.values, settings.scale, implied)
     if scale.name == "counts":
         draft = _keep_samples(source, draft, np.nanmax(draft.values, axis=1) > 0, "have no reads")
+    else:
+        warn_of_cycles(source, draft.values, headings, measures)
     _report_lanes(source, lanes, scale)
 
     # Each of these steps says what it did, in a clause for the Methods paragraph, or in none.
