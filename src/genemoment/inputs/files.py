@@ -25,7 +25,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, Ru
 _KINDS = {b"\x89HDF": "h5ad", b"PAR1": "parquet", b"\xd0\xcf\x11\xe0": "workbook"}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _FOREIGN = {
-    (b"%%matrixmarket",): f"is a Matrix Market file. {limits.PSEUDOBULK}",
+    (b"%%matrixmarket",): f"is a Matrix Market file. {limits.AS_H5AD}",
     (b"version https://git-lfs",): "is a Git LFS pointer, not the data. Run `git lfs pull`.",
     (b"<!doctype html", b"<html"): "is a web page, not the data. Download the file again.",
     (b"<?xml",): "is XML, which genemoment does not read.",
@@ -36,7 +36,10 @@ _FOREIGN = {
 
 @dataclass(frozen=True)
 class Source:
-    """A file, the settings that settle what it leaves open, and the record of reading it."""
+    """A file, the settings that settle what it leaves open, and the record of reading it.
+
+    `holds_cells` is true of a matrix whose cells are going to be summed.
+    """
 
     path: str
     record: Record = field(default_factory=Record)
@@ -44,6 +47,7 @@ class Source:
     decimal: str = "auto"
     worksheet: str | None = None
     worksheet_setting: str | None = None
+    holds_cells: bool = False
 
     def __str__(self) -> str:
         return self.path

@@ -30,6 +30,11 @@ def _words(heading: str) -> list[str]:
     return [word.lower() for word in _WORD.findall(heading)]
 
 
+def loose_heading(heading: str) -> str:
+    """A heading without its letter case, and without what R and others put for a space."""
+    return re.sub(r"[ ._]", " ", heading.casefold())
+
+
 def mentions_ids(heading: str) -> bool:
     """As `case_submitter_id` and `SUBJID` do."""
     return any(map(_ID_WORD.fullmatch, _words(heading)))

@@ -132,6 +132,15 @@ class CohortSettings(Fields):
         "sum",
         "refuse",
     )
+    pseudobulk: tuple[str, ...] = setting(
+        "texts",
+        "For single cells, the columns that tell the samples apart, such as donor and condition. "
+        "The raw counts of the cells that agree in all of them are summed to one sample.",
+        (),
+    )
+    min_cells: int = setting(
+        "integer", "A sample that is summed from fewer cells than this is left out.", 10
+    )
 
     @property
     def is_one_table(self) -> bool:

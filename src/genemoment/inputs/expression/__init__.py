@@ -62,7 +62,8 @@ def _described(source: Source, matrix: Matrix) -> Matrix:
     if not matrix.values.size:
         raise source.error("it holds no values.")
     n_samples, n_genes = matrix.values.shape
-    source.note(f"{matrix.format}, {counted(n_genes, 'gene')} x {counted(n_samples, 'sample')}.")
+    unit = "cell" if source.holds_cells else "sample"
+    source.note(f"{matrix.format}, {counted(n_genes, 'gene')} x {counted(n_samples, unit)}.")
     return matrix
 
 

@@ -233,14 +233,19 @@ class _BatchParser:
 
     def _check_size(self, batch: Sequence[Row]) -> None:
         source, width = self.table.source, len(self.table.header)
-        if self.n_nonzero < limits.CELL_DENSITY * self.n_rows * len(self.grid.numeric):
-            limits.refuse_single_cells(source, min(self.n_rows, width - 1))
+        if not source.holds_cells:
+            self._refuse_many_cells(batch)
         self.n_rows += len(batch)
-        if self.wide_with_cells:
-            limits.refuse_single_cells(source, width - 1)
-        if limits.named_like_cells([row.text[:80].partition(BREAK)[0] for row in batch[:100]]):
-            limits.refuse_single_cells(source, self.n_rows)
         limits.check_shape(source, max(self.n_rows, width - 1), min(self.n_rows, width - 1))
+
+    def _refuse_many_cells(self, batch: Sequence[Row]) -> None:
+        source, n_columns = self.table.source, len(self.table.header) - 1
+        if self.n_nonzero < limits.CELL_DENSITY * self.n_rows * len(self.grid.numeric):
+            limits.refuse_single_cells(source, min(self.n_rows, n_columns))
+        if self.wide_with_cells:
+            limits.refuse_single_cells(source, n_columns)
+        if limits.named_like_cells([row.text[:80].partition(BREAK)[0] for row in batch[:100]]):
+            limits.refuse_single_cells(source, self.n_rows + len(batch))
 
     def _decimal_mark(self, cells: pa.Array) -> str | None:
         source = self.table.source

@@ -1,6 +1,5 @@
 """From a user's files to one prepared cohort."""
 
-import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,22 +9,20 @@ import numpy as np
 import pandas as pd
 
 from genemoment.arrays import Floats, Mask
-from genemoment.inputs import limits
-from genemoment.inputs.expression import Matrix, read_expression, read_samples
+from genemoment.inputs.expression import Matrix
 from genemoment.inputs.files import Source
 from genemoment.inputs.gene_columns import are_transcripts
 from genemoment.inputs.gene_tables import MAPPED, maps_transcripts
 from genemoment.inputs.record import Record, counted, examples, shown
 from genemoment.inputs.settings import CohortSettings, GroupSource, hint
-from genemoment.inputs.sheet import Sheet, read_sheet
 from genemoment.prepare.cohort.attributes import attribute_rows
 from genemoment.prepare.cohort.cleaning import drop_and_impute, measured_samples
 from genemoment.prepare.cohort.controls import control_rows, technical_rows, unnamed_totals
 from genemoment.prepare.cohort.depth import uneven_levels
 from genemoment.prepare.cohort.lengths import LENGTH_CLAUSE, abundance_by_annotation, length_scaled
-from genemoment.prepare.cohort.matching import Joined, join_samples
+from genemoment.prepare.cohort.loading import load
+from genemoment.prepare.cohort.matching import Joined
 from genemoment.prepare.cohort.naming import listed_ids, merge_duplicates, name_genes
-from genemoment.prepare.cohort.one_table import sample_part
 from genemoment.prepare.cohort.qpcr import warn_of_cycles
 from genemoment.prepare.cohort.scale import ValueScale, choose_scale, counts_to_log, linear_to_log
 from genemoment.prepare.store import Cohort, Reading
@@ -74,9 +71,8 @@ def prepare_cohort(
     `used` names the columns that the analyses use. It matters only where `settings.is_one_table`.
     """
     record = Record()
-    sheet = _sheet(settings, record, used)
-    source, matrix = _matrix(settings, record, sheet)
-    joined = join_samples(source, matrix, sheet, settings.tcga_sample_type)
+    source, matrix, joined, summed_by, n_cells = load(settings, record, used)
+    record.facts["format"] = matrix.format
     draft, implied = _first_draft(matrix, joined), matrix.scale
     lanes = [matrix.samples[row] for first, rest in joined.lanes.items() for row in (first, *rest)]
     described = joined.table.columns if settings.is_one_table and matrix.sheet is None else ()
@@ -91,7 +87,10 @@ def prepare_cohort(
     transcripts = transcripts or maps_transcripts(draft.genes.columns)
 
     draft = _measured_samples(source, draft, settings.max_missing)
-    scale = choose_scale(source, draft.values, settings.scale, implied)
+    if summed_by:  # Nothing but counts is summed.
+        scale = ValueScale("counts")
+    else:
+        scale = choose_scale(source, draft.values, settings.scale, implied)
     if scale.name == "counts":
         draft = _keep_samples(source, draft, np.nanmax(draft.values, axis=1) > 0, "have no reads")
     else:
@@ -99,51 +98,20 @@ def prepare_cohort(
     _report_lanes(source, lanes, scale)
 
     # Each of these steps says what it did, in a clause for the Methods paragraph, or in none.
+    summing = _summing_clause(summed_by, settings.min_cells) if summed_by else ""
     undoing = f"turned back from {scale.undone} into counts" if scale.undone else ""
     draft, correcting = _one_row_for_each_gene(source, draft, scale, transcripts, settings)
     draft, scaling = _on_log_scale(source, draft, scale, settings.min_count)
-    _report_transform(source, [undoing, correcting, scaling])
+    _report_transform(source, [summing, undoing, correcting, scaling])
 
     draft = _cleaned(source, draft, scale, settings.max_missing)
+    if n_cells is not None:
+        record.facts["n_cells"] = {name: n_cells[name] for name in draft.samples.index}
     reading = replace(
         reading, categorical=joined.categorical, unusable=joined.unusable, repeats=joined.repeats
     )
     sheet_name = settings.samples or source.path
     return Cohort(draft.values, draft.samples, draft.genes, sheet_name, record, reading)
-
-
-def _source(settings: CohortSettings, record: Record, path: str, worksheet: str) -> Source:
-    chosen = getattr(settings, worksheet)
-    return Source(path, record, settings.encoding, settings.decimal, chosen, worksheet)
-
-
-def _sheet(settings: CohortSettings, record: Record, used: Collection[str]) -> Sheet | None:
-    if settings.samples is None:
-        return None
-    source = _source(settings, record, settings.samples, "samples_worksheet")
-    sheet = read_sheet(source, settings.sample_column)
-    if settings.is_one_table and sheet.header:
-        return sample_part(sheet, [*used, *filter(None, [settings.sample_column])])
-    return sheet
-
-
-def _matrix(settings: CohortSettings, record: Record, sheet: Sheet | None) -> tuple[Source, Matrix]:
-    paths, unused = settings.expression_files()
-    if paths == [settings.expression]:
-        source = _source(settings, record, paths[0], "worksheet")
-        matrix = read_expression(source, sheet, settings.orientation, settings.layer)
-    else:
-        folder = os.path.commonpath([os.path.dirname(os.path.abspath(path)) for path in paths])
-        source = _source(settings, record, folder, "worksheet")
-        if sheet is not None and sheet.positional:
-            raise sheet.source.error("it has no sample ids, which a file for each sample needs.")
-        names = [os.path.relpath(path, folder) for path in unused]
-        record.leave_out("files", "are not of the kind that holds a sample's values", names)
-        matrix = read_samples(source, paths, settings.layer)
-    record.facts["format"] = matrix.format
-    if limits.named_like_cells(matrix.samples):
-        source.warn(f"its samples are named like cells. {limits.PSEUDOBULK}")
-    return source, matrix
 
 
 def _first_draft(matrix: Matrix, joined: Joined) -> _Draft:
@@ -293,6 +261,13 @@ def _on_log_scale(
     source.record.leave_out("genes", "have too few reads", draft.genes.index[~kept])
     source.record.facts["min_count"] = min_count
     return _Draft(values, draft.samples, draft.genes[kept]), clause
+
+
+def _summing_clause(columns: Sequence[str], min_cells: int) -> str:
+    *others, last = columns
+    by = f"combination of {', '.join(others)} and {last}" if others else f"value of {last}"
+    size = f" that had at least {min_cells:,} cells" if min_cells > 1 else ""
+    return f"summed over the cells (pseudobulk) of each {by}{size}"
 
 
 def _report_transform(source: Source, clauses: Sequence[str]) -> None:
