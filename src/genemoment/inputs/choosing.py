@@ -21,19 +21,26 @@ _SHIFTS = (-11, -5, 5, 11)
 
 @dataclass(frozen=True)
 class Ranking(Generic[T]):
-    """`rivals` are about as plausible as `best`, and would give another result."""
+    """The outcome of a choice among candidates.
+
+    `rivals` are about as plausible as `best`, and would give another result.
+    """
 
     best: T
     rivals: list[T]
 
     def or_refuse(self, source: Source, what: str, setting: str) -> T:
-        """`what` begins a sentence, as `the column of sample ids` does."""
+        """The best candidate, or an error if it has rivals.
+
+        `what` begins a sentence, as `the column of sample ids` does.
+        """
         if self.rivals:
             choices = examples([self.best, *self.rivals], 8)
             raise source.error(f"{what} could be any of {choices}. Set {hint(setting)}.")
         return self.best
 
     def or_warn(self, source: Source, what: str, setting: str) -> T:
+        """The best candidate, with a warning if it has rivals."""
         if self.rivals:
             source.warn(
                 f"{what} was taken to be {shown(self.best)}, and could be "
@@ -45,19 +52,29 @@ class Ranking(Generic[T]):
 def rank(
     scores: Mapping[T, float], differ: Callable[[T, T], bool] = operator.ne, close: float = CLOSE
 ) -> Ranking[T]:
-    """The first candidate wins a tie. One without any evidence is no rival."""
+    """Find the candidate with the best score, and its rivals.
+
+    The first candidate wins a tie. A rival has a score near the best and above 0, and `differ` says
+    that it would give another result.
+    """
     best, *others = sorted(scores, key=lambda candidate: -scores[candidate])
     near = (other for other in others if 0 < scores[other] >= close * scores[best])
     return Ranking(best, [other for other in near if differ(best, other)])
 
 
 def evidence(matched: Iterable[str]) -> float:
-    """What matched ids prove. Whole numbers match by chance, as when an age is an Entrez id."""
+    """A score for how well a list of matched ids proves that two files belong together.
+
+    Whole numbers count less, because they match by chance, as when an age is an Entrez id.
+    """
     return sum(_NUMBER_WEIGHT if name.isdigit() else 1.0 for name in matched)
 
 
 def are_serial(ids: Collection[str]) -> bool:
-    """Numbers that count rows, runs or probes. Any two such lists overlap, even if filtered."""
+    """Whether the ids are numbers that merely count rows, runs or probes.
+
+    Any two such lists overlap, even after filtering.
+    """
     numbers = _numbers(ids)
     return len(numbers) > max(3, 0.9 * len(set(ids))) and max(numbers) < 10 * len(numbers)
 

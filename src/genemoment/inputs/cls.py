@@ -16,6 +16,7 @@ def _words(row: Row) -> list[str]:
 
 
 def starts_cls(source: Source, first: Row) -> bool:
+    """Whether a file with this first row is a CLS file."""
     words = _words(first)
     if "".join(words).lower() == "#numeric" or plain_name(source.path).suffix.lower() == ".cls":
         return True
@@ -23,6 +24,7 @@ def starts_cls(source: Source, first: Row) -> bool:
 
 
 def read_cls(source: Source, rows: Iterator[Row]) -> pd.DataFrame:
+    """The classes or the numeric profiles of a CLS file, as a sheet without ids."""
     top, *rest = rows
     if "".join(_words(top)).lower() == "#numeric":
         columns = _cls_profiles(source, rest)

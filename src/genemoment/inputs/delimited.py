@@ -24,6 +24,8 @@ _DECLARATION = re.compile(r'"?sep=(.)"?\W*', re.IGNORECASE)
 
 
 class Row(NamedTuple):
+    """A row of a table: its line number, and its cells joined by `BREAK`."""
+
     number: int
     text: str
 
@@ -69,7 +71,10 @@ def _table_separator(texts: Sequence[str]) -> str:
 
 
 def _fitness(texts: Sequence[str], separator: str) -> float:
-    """High where the lines have equally many cells, and the cells hold no other separator."""
+    """A score for how well a separator splits the lines.
+
+    It is high where the lines have equally many cells, and the cells hold no other separator.
+    """
     rows = [_split(text, separator).split(BREAK) for text in texts if separator in text]
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:
@@ -98,14 +103,17 @@ def _split(text: str, separator: str) -> str:
 
 
 def _continued(text: str, ahead: deque[Line], separator: str) -> str | None:
-    """A quoted cell with line breaks. A stray quote must not swallow the rows after it."""
+    """The whole row, if a quoted cell goes on over the lines `ahead`, or else None.
+
+    A stray quote must not swallow the rows after it.
+    """
     joined = text
     for count, line in enumerate(ahead, 1):
         joined += " " + line.text
         if '"' in line.text and (row := _unquoted(joined, separator)) is not None:
-            parts = [text, *(part.text for part in islice(ahead, count))]
+            pieces = [text, *(later.text for later in islice(ahead, count))]
             # A separator before a space is more likely prose.
-            breaks = [part.count(separator) - part.count(separator + " ") for part in parts]
+            breaks = [piece.count(separator) - piece.count(separator + " ") for piece in pieces]
             if sum(number >= row.count(BREAK) for number in breaks) > 1:
                 return None
             for _ in range(count):
@@ -142,7 +150,7 @@ def _at_separators(text: str, separator: str) -> str:
 
 
 def _cell_by_cell(text: str, separator: str) -> str:
-    """For a line with a stray quote: a quote that does not enclose a cell is part of it."""
+    """Split a line that has a stray quote. A quote that encloses no cell is part of the cell."""
     sign = re.escape(separator)
     cell = rf'{sign} *(?:"([^"]*)" *(?={sign}|$)|([^{sign}]*))'
     found = re.findall(cell, separator + text)

@@ -31,7 +31,7 @@ _WITHIN_A_GENE = 100_000
 
 
 class Place(NamedTuple):
-    """Positions count from 1 and include both ends."""
+    """A stretch of a sequence. Positions count from 1 and include both ends."""
 
     sequence: str
     start: int
@@ -40,14 +40,20 @@ class Place(NamedTuple):
 
 @dataclass
 class Gene:
-    """`parts` are its own rows, or else those of its transcripts, under each transcript's id."""
+    """A gene, with its attributes and its places in the genome.
+
+    `parts` are its own rows, or else those of its transcripts, under each transcript's id.
+    """
 
     attributes: Attributes
     parts: dict[str, list[Place]] = field(default_factory=dict)
 
     @cached_property
     def places(self) -> list[Place]:
-        """Each copy, without the gaps between them. Not those on Y and X, or a spare contig."""
+        """Where the gene lies: a place for each of its copies, without the gaps between them.
+
+        A copy on a spare contig, or on Y beside one on X, is passed over.
+        """
         if len(self.parts) == 1 and len(only := next(iter(self.parts.values()))) == 1:
             return only
         whole = [span for rows in self.parts.values() for span in _spans(rows, _LONGEST_INTRON)]
@@ -78,6 +84,7 @@ def is_feature(cells: Sequence[str]) -> bool:
 
 
 def chromosome(name: str) -> str:
+    """One spelling for a chromosome's name: `chr1` is `1`, and `chrM` is `MT`."""
     bare = name.lower().removeprefix("chr")
     return "mt" if bare == "m" else bare
 
@@ -93,7 +100,7 @@ def _spans(places: list[Place], gap: int) -> list[Place]:
 
 
 def read_genes(source: Source, wanted: str | None = None) -> dict[str, Gene]:
-    """Gene features and, for a gene that has none, its other features.
+    """The file's genes by id. A gene without a row of its own is made from its other features.
 
     The `wanted` attribute is gathered from a gene's transcripts and parts, if genes lack it.
     """
@@ -123,7 +130,10 @@ def read_transcripts(source: Source) -> tuple[dict[str, Gene], list[Transcript]]
 
 
 def _gff3_transcript(cells: Sequence[str]) -> Transcript | None:
-    """Any feature with an ID and a parent may be one. In bacteria, a gene's child is its CDS."""
+    """The transcript in a row of a GFF3, which is any feature with an ID and a parent, or None.
+
+    In bacteria, a gene's child is its CDS.
+    """
     if "Parent=" not in cells[8]:
         return None
     attributes = _attributes(cells[8])
@@ -151,25 +161,34 @@ class _Reader:
         if self.genes and not (is_gene or self.wanted) and self._is_accounted_for(cells):
             return
         attributes = _attributes(cells[8])
-        own, parent, gene = (attributes.get(tag, [""])[0] for tag in ("ID", "Parent", "gene_id"))
-        key = self.parents.get(parent, parent) if parent else own or gene
-        if parent and own and cells[2] != "exon":
-            self.parents[own] = key
+        feature_id, parent, gene = (
+            attributes.get(tag, [""])[0] for tag in ("ID", "Parent", "gene_id")
+        )
+        key = self.parents.get(parent, parent) if parent else feature_id or gene
+        if parent and feature_id and cells[2] != "exon":
+            self.parents[feature_id] = key
         if is_gene and key:
-            parts = self.genes.setdefault(own or key, Gene(attributes)).parts
+            parts = self.genes.setdefault(feature_id or key, Gene(attributes)).parts
             parts[str(number)] = [_place(self.source, number, cells)]
             self.wanted = None if self.wanted in attributes else self.wanted
-            self.last_gene = () if self.wanted else (f'gene_id "{own or key}"',)
+            self.last_gene = () if self.wanted else (f'gene_id "{feature_id or key}"',)
         elif key and cells[2] not in _NOT_GENES:
             self.inherited[key] += attributes.get(self.wanted or "", ())
             if key not in self.genes:
-                part = attributes.get("transcript_id", [parent if parent != key else own])[0]
+                transcript = attributes.get(
+                    "transcript_id", [parent if parent != key else feature_id]
+                )[0]
                 parts = self.others.setdefault(key, Gene(attributes)).parts
-                parts.setdefault(part, []).append(_place(self.source, number, cells))
-                self.transcribed |= {key} if _TRANSCRIBED.fullmatch(cells[2]) else set()
+                parts.setdefault(transcript, []).append(_place(self.source, number, cells))
+                if _TRANSCRIBED.fullmatch(cells[2]):
+                    self.transcribed.add(key)
 
     def all_genes(self) -> dict[str, Gene]:
-        """Beside gene features, a repeat is no gene. Nor is a child that came before its parent."""
+        """The genes of all the features that were added.
+
+        Where the file has gene features, a repeat is no gene. Nor is a child that came before its
+        parent.
+        """
         lone = self.transcribed - self.genes.keys() - self.parents.keys()
         genes = self.genes | {k: g for k, g in self.others.items() if k in lone or not self.genes}
         if not genes:
@@ -180,7 +199,10 @@ class _Reader:
         return genes
 
     def _is_accounted_for(self, cells: list[str]) -> bool:
-        """Most rows are parts of a gene that is known. Telling so is quicker than parsing them."""
+        """Whether a row can add nothing, as it belongs to a gene that is known.
+
+        Most rows do, and telling so is quicker than parsing them.
+        """
         if found := _GTF_GENE.search(cells[8]):
             return found[1] in self.genes
         if not _TRANSCRIBED.fullmatch(cells[2]):
@@ -210,7 +232,8 @@ def _attributes(text: str) -> Attributes:
             attributes[unquote(tag)] += [unquote(value) for value in values.split(",") if value]
     else:
         for tag, quoted, bare in _GTF_PAIR.findall(text):
-            attributes[tag] += [quoted or bare] if quoted or bare else []
+            if quoted or bare:
+                attributes[tag].append(quoted or bare)
     return {tag: values for tag, values in attributes.items() if values}
 
 
@@ -219,6 +242,7 @@ def _place(source: Source, number: int, cells: list[str]) -> Place:
 
 
 def positions(source: Source, number: int, cells: list[str]) -> tuple[int, int]:
+    """The start and the end that two cells give."""
     if len(cells) == 2 and all(map(_POSITION.fullmatch, cells)):
         start, end = (round(float(cell)) for cell in cells)
         if start <= end:

@@ -66,7 +66,7 @@ class Source:
 
     @cached_property
     def kind(self) -> str:
-        """text, workbook, parquet or h5ad."""
+        """What the file holds once it is unpacked: text, workbook, parquet or h5ad."""
         with _unpacked(self) as stream:
             start = stream.read(512)
         for marks, complaint in _FOREIGN.items():

@@ -30,7 +30,11 @@ _COMPANION = re.compile(r"readme|manifest|annotations\.txt|md5sum|.*sample_?shee
 
 
 def sample_files(folder: str, others: Collection[str] = ()) -> tuple[list[str], list[str]]:
-    """The commonest kind of table at any depth, and the files left over. `others` are inputs."""
+    """The files of a folder that hold a sample each, and the files that are left over.
+
+    The samples are the commonest kind of table at any depth. `others` are the run's other inputs,
+    which are passed over.
+    """
     taken = {os.path.realpath(path) for path in others}
     paths = [path for path in _walk(folder) if os.path.realpath(path) not in taken]
     kinds = _by_kind(paths, _TABLE_SUFFIX)

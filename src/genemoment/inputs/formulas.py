@@ -17,6 +17,7 @@ _CHUNK_BYTES = 1 << 20
 
 
 def column_number(letters: bytes) -> int:
+    """The number of a worksheet's column, from 1 for `A`."""
     return int(sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))))
 
 
@@ -33,22 +34,29 @@ def whole_rows(sheet: IO[bytes]) -> Iterator[bytes]:
 
 
 def uncomputed_cells(path: str, worksheet: str) -> list[tuple[int, int]]:
-    """Rows and columns, from 0."""
+    """The row and column, from 0, of each formula that has no stored value."""
     if not zipfile.is_zipfile(path):
         return []
     with zipfile.ZipFile(path) as archive:
-        if (part := _part(archive, worksheet)) is None:
+        if (member := _worksheet_member(archive, worksheet)) is None:
             return []
-        pieces = (text for text in whole_rows(archive.open(part)) if b"f>" in text)
+        pieces = (text for text in whole_rows(archive.open(member)) if b"f>" in text)
         found = [formula for text in pieces for formula in _FORMULA.findall(text)]
         # XlsxWriter stores 0 for every formula, and asks for them to be computed on opening.
         stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
     if not (stale and all(value == b"0" for *_, value in found)):
-        found = [one for one in found if not one[3] and b't="str"' not in one[0]]
+        found = [formula for formula in found if _lacks_value(formula)]
     return [(int(row) - 1, column_number(column) - 1) for _, column, row, _ in found]
 
 
-def _part(archive: zipfile.ZipFile, worksheet: str) -> str | None:
+def _lacks_value(formula: tuple[bytes, ...]) -> bool:
+    """Whether a formula has no stored value. One that gives text may rightly give an empty one."""
+    attributes, _, _, value = formula
+    return not value and b't="str"' not in attributes
+
+
+def _worksheet_member(archive: zipfile.ZipFile, worksheet: str) -> str | None:
+    """The name of the file in the archive that holds a worksheet."""
     books = ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
     if not set(books) <= set(archive.namelist()):
         return None

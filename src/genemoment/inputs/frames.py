@@ -16,7 +16,7 @@ ROW_NAMES = ("column 1", "X", "...1", "Unnamed: 0")
 
 
 def read_parquet(source: Source) -> pd.DataFrame:
-    """All stored columns, with those of a pandas index first."""
+    """Read all stored columns of a Parquet file, with those of a pandas index first."""
     import pyarrow.parquet as pq
 
     try:
@@ -41,7 +41,10 @@ def read_parquet(source: Source) -> pd.DataFrame:
 
 
 def _without_decimals(table: pa.Table) -> pa.Table:
-    """By way of text, which gives the very number that a text file would."""
+    """The table with its decimals as floats.
+
+    They are converted by way of text, which gives the very number that a text file would.
+    """
     columns = [
         cells.cast(pa.string()).cast(pa.float64()) if pa.types.is_decimal(cells.type) else cells
         for cells in table.columns
@@ -50,10 +53,12 @@ def _without_decimals(table: pa.Table) -> pa.Table:
 
 
 def texts(values: Iterable[object]) -> list[str]:
+    """Values of any type as the cells of a text table."""
     return [tidy(as_text(value)).strip() for value in values]
 
 
 def text_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    """A typed table as one of text, with numbered rows."""
     columns = {at: texts(frame.iloc[:, at].array) for at in range(frame.shape[1])}
     return pd.DataFrame(columns, range(len(frame)), dtype=object).set_axis(
         texts(frame.columns), axis=1

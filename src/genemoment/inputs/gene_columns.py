@@ -45,7 +45,10 @@ def id_columns(annotation: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def without_placeholders(ids: Sequence[str]) -> list[str]:
-    """A repeated NA, 0 or `unknown` is no id. A single `nan` may be the gene of the fly."""
+    """The ids, with a blank for each placeholder such as a repeated NA, 0 or `unknown`.
+
+    A single `nan` stays, because it may be the gene of the fly.
+    """
     counts = Counter(filter(None, ids))
     repeated = (name for name, count in counts.items() if count > 1)
     blank = {name for name in repeated if name in MISSING or _PLACEHOLDER.fullmatch(name)}
@@ -59,37 +62,47 @@ def without_placeholders(ids: Sequence[str]) -> list[str]:
 
 
 def sampled(ids: Sequence[str]) -> list[str]:
+    """A few hundred of the ids, evenly spaced, without missing values."""
     return [name for name in ids[:: max(1, len(ids) // _SAMPLED_IDS)] if name not in MISSING]
 
 
 def are_numbers(ids: Sequence[str]) -> bool:
+    """Whether most of the ids are whole numbers."""
     sample = sampled(ids)
     return 2 * sum(bare_id(name).isdigit() for name in sample) > len(sample)
 
 
 def are_row_numbers(ids: Sequence[str]) -> bool:
+    """Whether the ids count the rows, from 0 or from 1."""
     start = int(ids[0] == "1")
     return len(ids) > 3 and all(name == str(row) for row, name in enumerate(ids, start))
 
 
 def may_number_probes(heading: str, ids: Sequence[str]) -> bool:
-    """Numbers that would match Entrez ids without being any."""
+    """Whether a column may number probes. Such numbers match Entrez ids by chance."""
     if not are_numbers(ids) or (_NAMES_ENTREZ.search(heading) and not are_row_numbers(ids)):
         return False
     return names_probes(heading) or are_serial(ids)
 
 
 def names_probes(heading: str) -> bool:
+    """Whether a heading speaks of probes, as `ID_REF` does."""
     return bool(_NAMES_PROBES.search(heading))
 
 
 def without_synonyms(headings: Collection[str]) -> list[str]:
-    """One gene's alias is often another's symbol. Such a column serves only if it stands alone."""
+    """The headings, without those of aliases unless there are no others.
+
+    One gene's alias is often another gene's symbol.
+    """
     return [name for name in headings if not _NAMES_SYNONYMS.search(name)] or list(headings)
 
 
 def are_transcripts(annotation: pd.DataFrame) -> bool:
-    """By the first column that tells all rows apart. A probe may cite a transcript as well."""
+    """Whether the rows are transcripts.
+
+    The first column that tells all rows apart decides, since a probe may cite a transcript too.
+    """
     for heading, cells in annotation.items():
         if cells.is_unique and not are_row_numbers(ids := cells.tolist()):
             if heading != annotation.columns[0] and are_numbers(ids):  # positions or lengths

@@ -112,12 +112,13 @@ def _key(
 ) -> tuple[str, str, int]:
     """The map's column that holds the matrix's ids, the matrix's column, and the ids in both."""
     overlaps = {kind: known.best(set(ids)) for kind, ids in kinds.items()}
-    first, own = "ID" if "ID" in kinds else next(iter(kinds)), without_synonyms(kinds)
+    first = "ID" if "ID" in kinds else next(iter(kinds))
+    official = without_synonyms(kinds)
     scores = {}
     for kind, (column, count) in overlaps.items():
         # Probe numbers overlap any numbers. A platform's probes are its ID, or come first.
         by_chance = kind not in (first, column) and may_number_probes(column, columns[column])
-        scores[kind] = count * (_UNLIKELY if by_chance or kind not in own else 1)
+        scores[kind] = count * (_UNLIKELY if by_chance or kind not in official else 1)
     ranking = rank(scores, lambda a, b: are_numbers(kinds[b]) and kinds[a] != kinds[b])
     if rivals := [
         kind for kind in ranking.rivals if overlaps[kind][0] == overlaps[ranking.best][0]
@@ -139,7 +140,10 @@ def _translated(rows: list[list[int]], targets: list[str], size: int) -> list[st
 
 
 def _assigned(cell: str) -> list[str]:
-    """Affymetrix's gene_assignment is a list of `accession // symbol // title // ...`."""
+    """The gene ids in one cell of a gene map.
+
+    Affymetrix's gene_assignment is a list of `accession // symbol // title // ...`.
+    """
     if " // " not in cell:
         return [as_several(cell)]
     entries = (entry.split(" // ") for entry in cell.split(SEVERAL))
@@ -147,7 +151,7 @@ def _assigned(cell: str) -> list[str]:
 
 
 def read_null(source: Source, known: KnownGenes, n_genes: int) -> Floats:
-    """One coefficient for each gene: 0 where the file names none."""
+    """Read the null coefficients: one for each gene, and 0 where the file names none."""
     table = read_table(source)
     cells = named_cells(table, lambda first, _: is_number(first[-1]))
     if cells.shape[1] == 3 and not table.header[0]:  # the row names of R or pandas
@@ -167,7 +171,8 @@ def read_null(source: Source, known: KnownGenes, n_genes: int) -> Floats:
         if not np.all(np.isnan(null[rows]) | (null[rows] == value)):
             raise source.error(f"the gene {shown(gene)} has a second, different value.", line)
         null[rows] = value
-        absent += [] if rows else [gene]
+        if not rows:
+            absent.append(gene)
     source.record.leave_out("null coefficients", "name no gene of the prepared matrix", absent)
     source.note(f"null coefficients for {count:,} genes; the others are 0.")
     return np.nan_to_num(null)

@@ -34,16 +34,19 @@ def bare_id(name: str) -> str:
 
 
 def as_several(name: str) -> str:
-    """`A;B` and `A,B` as `A /// B`. PIP1;2 of Arabidopsis and ADE5,7 of yeast are one gene each."""
+    """A name that lists several genes, such as `A;B` or `A,B`, rewritten as `A /// B`.
+
+    PIP1;2 of Arabidopsis and ADE5,7 of yeast are one gene each, and stay as they are.
+    """
     if ";" not in name and "," not in name:
         return name
-    parts = [part for part in _LIST_BREAK.split(name) if part]
-    listed = all(map(str.isdigit, parts)) or all(map(_LISTED_NAME.fullmatch, parts))
-    return SEVERAL.join(dict.fromkeys(parts)) if listed else name
+    genes = [gene for gene in _LIST_BREAK.split(name) if gene]
+    listed = all(map(str.isdigit, genes)) or all(map(_LISTED_NAME.fullmatch, genes))
+    return SEVERAL.join(dict.fromkeys(genes)) if listed else name
 
 
 def _loose(name: str) -> str:
-    """Blind to letter case, and to what R does to a column's name."""
+    """An id without its letter case, and without what R does to a column's name."""
     return re.sub(r"^x(?=\d)", "", bare_id(name).casefold()).replace("-", ".")
 
 
@@ -86,12 +89,15 @@ class GeneIndex:
 
     @cached_property
     def _shared(self) -> dict[str, list[int]]:
-        """A row named `A /// B` stands for A only where no row is A alone."""
+        """The rows that name several genes, such as `A /// B`, under each of those genes.
+
+        Such a row stands for A only where no row is A alone.
+        """
         return _positions(
-            (row, bare_id(part.strip()))
+            (row, bare_id(gene.strip()))
             for row, name in enumerate(map(as_several, self.names))
             if "///" in name
-            for part in name.split("///")
+            for gene in name.split("///")
         )
 
 

@@ -36,17 +36,20 @@ def loose_heading(heading: str) -> str:
 
 
 def mentions_ids(heading: str) -> bool:
-    """As `case_submitter_id` and `SUBJID` do."""
+    """Whether a word of the heading speaks of ids, as in `case_submitter_id` and `SUBJID`."""
     return any(map(_ID_WORD.fullmatch, _words(heading)))
 
 
 def mentions_attribute(heading: str) -> bool:
-    """A property of samples, as in `run_order` and `FOV Counted`."""
+    """Whether a word of the heading is a property of samples, as in `run_order`."""
     return any(map(_ATTRIBUTE_WORD.fullmatch, _words(heading)))
 
 
 def names_attribute(heading: str) -> bool:
-    """In one word. yeaR and flaG are genes of bacteria."""
+    """Whether the heading is one word, and a property of samples.
+
+    `yeaR` and `flaG` count as two words. They are genes of bacteria.
+    """
     return len(_words(heading)) == 1 and mentions_attribute(heading)
 
 

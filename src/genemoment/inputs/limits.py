@@ -66,6 +66,7 @@ def check_shape(name: object, n_genes: int, n_samples: int) -> None:
 
 
 def check_memberships(name: object, count: int) -> None:
+    """Refuse a collection that lists too many genes in all."""
     if count > MAX_MEMBERSHIPS:
         raise InputError(
             f"{name}: it is past the limit of {MAX_MEMBERSHIPS:,} memberships. Split the file."

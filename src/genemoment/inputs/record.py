@@ -16,17 +16,22 @@ def shown(value: object) -> str:
 
 
 def examples(values: Iterable[object], most: int = 4) -> str:
+    """The first few of the values, as a message lists them."""
     first = [shown(value) for value in islice(values, most + 1)]
     return ", ".join(first[:most]) + (" and more" if len(first) > most else "") or "none"
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun, such as `1 gene` or `2,000 genes`."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 @dataclass
 class Record:
-    """Sentences for people, and `facts` to report, which steer nothing. `to_dict` is JSON-able."""
+    """What was noted, warned of and left out while files were read.
+
+    `facts` are for reports, and steer nothing. `to_dict` gives what JSON can hold.
+    """
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -42,7 +47,10 @@ class Record:
             self.warnings.append(sentence)
 
     def leave_out(self, what: str, reason: str, names: Collection[object]) -> None:
-        """`what` is a plural noun, and `reason` continues the sentence that it begins."""
+        """Record that some things were left out.
+
+        `what` is a plural noun, and `reason` continues the sentence that it begins.
+        """
         if len(names):
             first = [str(name) for name in islice(names, _KEPT_EXAMPLES)]
             entry = {"what": what, "count": len(names), "reason": reason, "examples": first}

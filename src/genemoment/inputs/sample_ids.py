@@ -43,7 +43,7 @@ _Linker = Callable[[Sequence[str], Sequence[str]], list[tuple[str, str]]]
 
 @lru_cache(_REMEMBERED_IDS)
 def _as_r_writes(name: str) -> list[str]:
-    """R's make.names."""
+    """The spellings that R's make.names gives a name: with its leading X, and without."""
     prefix = "" if re.match(r"[^\W\d_]|\.(?!\d)", name) else "X"
     return [prefix + re.sub(r"[^\w.]", ".", name), re.sub(r"[^\w.]", ".", name)]
 
@@ -62,8 +62,8 @@ def individual(name: str) -> str:
 def are_parts(name: str, parts: Sequence[str]) -> bool:
     """Whether the `parts` are one sample's lanes, files of reads, or vials and aliquots."""
     kind = tcga_sample_type(name)
-    return all(_without_lane(part) == [name] for part in parts) or (
-        kind is not None and all(tcga_sample_type(part) == kind for part in parts)
+    return all(_without_lane(other) == [name] for other in parts) or (
+        kind is not None and all(tcga_sample_type(other) == kind for other in parts)
     )
 
 
@@ -107,7 +107,10 @@ def _barcode(name: str) -> str | None:
 
 @lru_cache(_REMEMBERED_IDS)
 def _shorter_barcodes(name: str) -> list[str]:
-    """From the whole barcode to the individual. A letter ends a field: 01A is a vial of 01."""
+    """The starts of a barcode, from the whole of it down to the individual.
+
+    A letter ends a field: 01A is a vial of 01.
+    """
     found = _BARCODE.search(name)
     if not found:
         return []
@@ -117,7 +120,7 @@ def _shorter_barcodes(name: str) -> list[str]:
 
 
 def tcga_sample_type(name: str) -> str | None:
-    """01 for a primary tumour, 11 for normal tissue, and so on."""
+    """The sample type in a TCGA barcode, such as 01 for a primary tumour, or None."""
     found = _BARCODE.search(name)
     return found["type"] if found else None
 
@@ -137,7 +140,10 @@ def normal_among_tumours(ids: Iterable[str]) -> str | None:
 
 @dataclass(frozen=True)
 class _Rule:
-    """Two ids match if one of the `forms` of either is the `key` of the other."""
+    """A way in which tools rewrite ids.
+
+    Two ids match if one of the `forms` of either is the `key` of the other.
+    """
 
     description: str
     forms: Callable[[str], list[str]]
@@ -155,7 +161,10 @@ _ANY_CASE = _Rule("ignoring letter case", lambda name: [name.casefold()], str.ca
 
 @dataclass
 class Match:
-    """`pairs` maps matrix ids to sheet ids, one to one. `contested` ids have several partners."""
+    """The ids of a matrix that were found in a sheet.
+
+    `pairs` maps matrix ids to sheet ids, one to one. `contested` ids have several partners.
+    """
 
     pairs: dict[str, str]
     n_exact: int
@@ -170,6 +179,7 @@ class Match:
 
 
 def match_ids(in_matrix: Iterable[str], in_sheet: Iterable[str]) -> Match:
+    """Pair the ids of a matrix with those of a sheet: as spelt, and then by ever looser rules."""
     ours, theirs = (
         {name: None for name in names if name not in MISSING} for names in (in_matrix, in_sheet)
     )
@@ -200,15 +210,15 @@ def _apply(
         return
     links = {*link(left, right), *((a, b) for b, a in link(right, left))}
     forward, backward = defaultdict(list), defaultdict(list)
-    for one, other in sorted(links):
-        forward[one].append(other)
-        backward[other].append(one)
-    for other, ones in backward.items():
-        if len(ones) == 1 and len(forward[ones[0]]) == 1:
-            match.pairs[ones[0]] = other
-            match.rules.setdefault(description, (ones[0], other))
-        elif other == forward[ones[0]][0] or len(ones) > 1:
-            match.contested.append((ones, forward[ones[0]]))
+    for our_id, their_id in sorted(links):
+        forward[our_id].append(their_id)
+        backward[their_id].append(our_id)
+    for their_id, our_ids in backward.items():
+        if len(our_ids) == 1 and len(forward[our_ids[0]]) == 1:
+            match.pairs[our_ids[0]] = their_id
+            match.rules.setdefault(description, (our_ids[0], their_id))
+        elif their_id == forward[our_ids[0]][0] or len(our_ids) > 1:
+            match.contested.append((our_ids, forward[our_ids[0]]))
 
 
 class _Wrapped(NamedTuple):
@@ -224,7 +234,10 @@ def _words(name: str) -> tuple[str, ...]:
 
 
 def _wrapped(names: Sequence[str], targets: Sequence[str]) -> list[_Wrapped]:
-    """The longest target among the words of each name. Small numbers would match by chance."""
+    """Each name that holds a target among its words, with the longest such target.
+
+    Small numbers are no targets, because they would match by chance.
+    """
     numbers = {target for target in targets if target.isdecimal() and len(target) > 2}
     numbers = set() if are_serial(numbers) else numbers
     by_words = defaultdict(list)
@@ -239,44 +252,53 @@ def _wrapped(names: Sequence[str], targets: Sequence[str]) -> list[_Wrapped]:
         runs = ((at, at + size) for size in sizes for at in range(len(words) - size + 1))
         for start, end in runs:
             if inside := by_words.get(words[start:end]):
-                found += [_Wrapped(name, one, words[:start], words[end:]) for one in inside]
+                found += [_Wrapped(name, target, words[:start], words[end:]) for target in inside]
                 break
     return found
 
 
 def _in_one_text(names: Sequence[str], targets: Sequence[str]) -> list[tuple[str, str]]:
-    """Names that are a target inside one and the same text, as in `bam/*_trimmed.bam`."""
+    """Pair names that are a target inside one and the same text, as in `bam/*_trimmed.bam`."""
     found = _wrapped(names, targets)
-    alike = len({(one.before, one.after) for one in found}) == 1 and len(found) >= _FEWEST_WRAPPED
-    return [(one.name, one.target) for one in found] if alike else []
+    alike = (
+        len({(wrapped.before, wrapped.after) for wrapped in found}) == 1
+        and len(found) >= _FEWEST_WRAPPED
+    )
+    return [(wrapped.name, wrapped.target) for wrapped in found] if alike else []
 
 
 def _in_two_texts(names: Sequence[str], targets: Sequence[str]) -> list[tuple[str, str]]:
-    """`RNA_p7` and `DNA_p7`. Nearly all must match, as the words might tell samples apart."""
+    """Pair names and targets that each add their own words, as `RNA_p7` and `DNA_p7` do.
+
+    Nearly all must match, because the words might tell samples apart.
+    """
     words = [_words(target) for target in targets]
-    start, end = (len(_shared_start(side)) for side in (words, [one[::-1] for one in words]))
-    cores = {" ".join(one[start : len(one) - end]): at for at, one in enumerate(words)}
+    start, end = (len(_shared_start(side)) for side in (words, [target[::-1] for target in words]))
+    cores = {" ".join(target[start : len(target) - end]): at for at, target in enumerate(words)}
     links = _in_one_text(names, list(cores)) if start + end and len(cores) == len(words) else []
     enough = len(links) >= CLOSE * min(len(names), len(targets))
     return [(name, targets[cores[core]]) for name, core in links] if enough else []
 
 
 def _in_one_field(names: Sequence[str], targets: Sequence[str]) -> list[tuple[str, str]]:
-    """Names with a target at one place among other fields, as in `20240101_*_lane3`.
+    """Pair names that have a target at one place among other fields, as in `20240101_*_lane3`.
 
     Most ids must match, and one to one: `*_tumour` beside `*_normal` leaves the choice open.
     """
     places = defaultdict(list)
-    for one in _wrapped(names, targets):
-        for place in (len(one.before), -1 - len(one.after)):
-            places[place].append((one.name, one.target))
+    for wrapped in _wrapped(names, targets):
+        for place in (len(wrapped.before), -1 - len(wrapped.after)):
+            places[place].append((wrapped.name, wrapped.target))
     links = max(places.values(), key=len, default=[])
     single = sum(count == 1 for count in Counter(target for _, target in links).values())
     return links if single >= max(_FEWEST_WRAPPED, min(len(names), len(targets)) / 2) else []
 
 
 def _between_letters(names: Sequence[str], targets: Sequence[str]) -> list[tuple[str, str]]:
-    """Nearly all names are a target with the same letters joined on, as in `RNAs1` or `s1T`."""
+    """Pair names that are a target with the same letters joined on, as in `RNAs1` or `s1T`.
+
+    Nearly all of the names must be so.
+    """
     worded = {target for target in targets if any(map(str.isalpha, target))}
     before, after = _shared_start(names), _shared_start([name[::-1] for name in names])
     cuts = [slice(size, None) for size in range(1, len(before) + 1) if before[size - 1].isalpha()]

@@ -18,11 +18,12 @@ _NEXT_FIELD = re.compile(
 
 
 def starts_series(row: Row) -> bool:
+    """Whether a file with this first row is a GEO series matrix."""
     return row.text.lower().startswith(("!series_", _PREFIX))
 
 
 def series_samples(rows: Iterator[Row]) -> pd.DataFrame:
-    """Reads the rows up to the table. Each `name: value` characteristic becomes a column."""
+    """The sample sheet in the rows above the table, with a column for each characteristic."""
     lines = []
     for row in rows:
         if row.text.lower().startswith("!series_matrix_table_begin"):
@@ -33,10 +34,10 @@ def series_samples(rows: Iterator[Row]) -> pd.DataFrame:
     samples: list[dict[str, str]] = [{} for _ in range(n_samples)]
     spellings: dict[str, str] = {}
     keys = unique_names(cells[0][len(_PREFIX) :] for cells in lines)
-    own = {}
+    standard = {}
     for key, cells in zip(keys, lines, strict=True):
         if not key.startswith("characteristics"):
-            own[key] = (cells[1:] + [""] * n_samples)[:n_samples]
+            standard[key] = (cells[1:] + [""] * n_samples)[:n_samples]
             continue
         for sample, cell in zip(samples, cells[1:], strict=False):
             for given, value in _fields(key, cell):
@@ -44,18 +45,23 @@ def series_samples(rows: Iterator[Row]) -> pd.DataFrame:
                 sample[unique_names([*sample, name])[-1] if name in sample else name] = value
     described = pd.DataFrame(samples, dtype=object).astype("string").fillna("").astype(object)
     # A characteristic may be called `status`, as GEO's own line about the release is.
-    own = {f"Sample_{key}" if key in described else key: cells for key, cells in own.items()}
-    about = pd.DataFrame(own, described.index, dtype=object)
+    standard = {
+        f"Sample_{key}" if key in described else key: cells for key, cells in standard.items()
+    }
+    about = pd.DataFrame(standard, described.index, dtype=object)
     # Messages list the first columns: the title and accession, then those of use as outcomes.
     return pd.concat([about.iloc[:, :2], described, about.iloc[:, 2:]], axis=1)
 
 
 def _fields(key: str, cell: str) -> list[tuple[str, str]]:
-    """By name and not by line: where a sample lacks a characteristic, the next moves up."""
+    """The names and values in one cell of a line of characteristics.
+
+    The line does not tell the name: where a sample lacks a characteristic, the next moves up.
+    """
     channel = " (ch2)" if "_ch2" in key else ""
     fields = []
-    for part in _NEXT_FIELD.split(cell) if cell else ():
-        found = next(filter(None, (pattern.fullmatch(part) for pattern in _FIELDS)), None)
-        name, value = (found[1].strip() + channel, found[2]) if found else (key, part)
+    for entry in _NEXT_FIELD.split(cell) if cell else ():
+        found = next(filter(None, (pattern.fullmatch(entry) for pattern in _FIELDS)), None)
+        name, value = (found[1].strip() + channel, found[2]) if found else (key, entry)
         fields.append((name, value.strip("; ")))
     return fields

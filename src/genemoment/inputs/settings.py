@@ -18,10 +18,12 @@ GROUP_FORMATS = ("gmt", "gmx", "grp", "table", "reactome", "gaf", "gtf", "gff3",
 
 
 def setting(kind: str, help: str, default: Any = None, choices: tuple[str, ...] = ()) -> Any:
+    """A dataclass field that is a config key and a flag."""
     return field(default=default, metadata={"kind": kind, "help": help, "choices": choices})
 
 
 def choice(help: str, *choices: str) -> Any:
+    """A setting that is one of the `choices`, or by default `auto`."""
     return setting("text", help, "auto", ("auto", *choices))
 
 
@@ -207,7 +209,7 @@ def group_sources(entries: Iterable[str | Mapping[str, Any]]) -> list[GroupSourc
         for entry in entries
     ]
     for source in sources:
-        if sum(part is not None for part in (source.file, source.var_column, source.sets)) != 1:
+        if sum(origin is not None for origin in (source.file, source.var_column, source.sets)) != 1:
             raise InputError("Each entry of `groups` needs one of `file`, `var_column` and `sets`.")
     sources = _attach(sources, "ontology", (".obo",), lambda suffix: suffix != ".gmt")
     sources = _attach(sources, "gene_positions", (".gtf", ".gff", ".gff3"), ".bed".__eq__)

@@ -38,9 +38,10 @@ _MEASURE = re.compile(r"(-?\d+(?:[.,]\d+)?)( ?%| [^\W\d][\w/]*|y(?:o|rs?|ears?)?
 
 @dataclass(frozen=True)
 class Sheet:
-    """Cells as text, indexed by line. A `positional` sheet has no ids: it follows the matrix.
+    """A sample sheet. Its `cells` are text, indexed by line.
 
-    `header` is that of a table, as it was written. A `turned` sheet is indexed by column.
+    A `positional` sheet has no ids, and follows the order of the matrix. `header` is that of a
+    table, as it was written. A `turned` sheet is indexed by column.
     """
 
     source: Source
@@ -71,13 +72,15 @@ class Sheet:
         return list(dict.fromkeys(chain.from_iterable(self.id_columns.values())))
 
     def recognise(self, ids: Sequence[str], as_spelt: bool = False) -> list[str]:
-        """The ids that one column holds. One quick match with all columns tells which."""
+        """Those of the ids that are in the sheet, in the one column that holds most of them."""
         known = set(self._all_ids)
         exact = [name for name in ids if name in known and name]
         others = [name for name in ids[:_PROBED_IDS] if not (as_spelt or name in known)]
         found = match_ids(exact + others, self._all_ids).found
         columns = map(set, self.id_columns.values()) if found else ()
-        held = ([name for name in found if not one.isdisjoint(found[name])] for one in columns)
+        held = (
+            [name for name in found if not column.isdisjoint(found[name])] for column in columns
+        )
         return max(held, key=evidence, default=[])
 
     def views(self) -> Iterator["Sheet"]:
@@ -103,7 +106,7 @@ class Sheet:
             for name, cells in plain.items()
             if not mostly_words(cells.tolist())
         }
-        proven = {decimal_mark(one, "auto") for one in marks.values() if one.point or one.comma}
+        proven = {decimal_mark(seen, "auto") for seen in marks.values() if seen.point or seen.comma}
         fallback = next((mark for mark in ("point", "comma") if proven == {mark}), "auto")
         setting = fallback if self.source.decimal == "auto" else self.source.decimal
         for name, found in marks.items():
@@ -121,7 +124,10 @@ class Sheet:
 
 
 def _without_unit(source: Source, cells: pd.Series) -> pd.Series:
-    """`45 years` is a number if all cells have that unit. A few doses or times stay levels."""
+    """The column without its unit, if all cells have the same one, as in `45 years`.
+
+    A column with few different values, such as doses or times, keeps its unit and stays a category.
+    """
     parts = {cell: _MEASURE.fullmatch(cell) for cell in set(cells) if is_word(cell)}
     numbers = {cell: found[1] for cell, found in parts.items() if found}
     units = {found and found[2].strip() for found in parts.values()}
@@ -132,7 +138,10 @@ def _without_unit(source: Source, cells: pd.Series) -> pd.Series:
 
 
 def _may_be_ids(heading: str, cells: Sequence[str], first: bool) -> bool:
-    """Words may come again, in a row for each lane. Ages and run orders are no ids."""
+    """Whether a column may hold sample ids.
+
+    An id may come again, in a row for each lane. Ages and run orders are never ids.
+    """
     filled = [cell for cell in cells if cell not in MISSING]
     distinct = set(filled)
     probed = list(islice(dict.fromkeys(filled), _PROBED_CELLS))
@@ -148,6 +157,7 @@ def _may_be_ids(heading: str, cells: Sequence[str], first: bool) -> bool:
 
 
 def read_sheet(source: Source, id_column: str | None = None) -> Sheet:
+    """Read a sample sheet of any format. `id_column` is the column of ids, if the user named it."""
     sheet = _read(source, id_column)
     if id_column is None or sheet.positional:
         return sheet

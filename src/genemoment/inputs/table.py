@@ -34,7 +34,10 @@ Recogniser = Callable[[Sequence[str]], int]
 
 @dataclass(frozen=True)
 class Table:
-    """`head` holds the first rows, for a look ahead; `rows` yields all rows, once."""
+    """A table whose header has been found, and whose rows have yet to be read.
+
+    `head` holds the first rows, for a look ahead; `rows` yields all rows, once.
+    """
 
     source: Source
     separator: str
@@ -88,12 +91,14 @@ def read_rows(source: Source, ragged: bool = False) -> tuple[str, Iterator[Row]]
 
 
 def read_table(source: Source) -> Table:
+    """Open a table of any format, and find its header."""
     return find_table(source, *read_rows(source))
 
 
 def find_table(
     source: Source, separator: str, rows: Iterator[Row], known: Recogniser = lambda cells: 0
 ) -> Table:
+    """The table in these rows, below any titles and comments. `known` helps to find the header."""
     head = _head(rows)
     if not head:
         raise source.error("it is empty.")
@@ -175,7 +180,10 @@ def _header_position(head: Sequence[Row], known: Recogniser) -> int:
 
 
 def _row_of_ids(head: Sequence[Row], at: int, known: Recogniser) -> int:
-    """A header of sample ids may lie under group labels or file names, or start with #."""
+    """The position of the row that holds the sample ids, or else `at`.
+
+    Such a header may lie under group labels or file names, or start with #.
+    """
     near = range(
         max(at - _COMMENTS_UNDER_THE_IDS - 1, 0), min(at + _ROWS_ABOVE_THE_IDS, len(head) - 1)
     )
@@ -190,13 +198,16 @@ def _row_of_ids(head: Sequence[Row], at: int, known: Recogniser) -> int:
 
 
 def _may_head(row: Row) -> bool:
-    """Not a row of values, some of which happen to equal sample ids."""
+    """Whether a row may be a header, and is not one of values that happen to equal sample ids."""
     first, *rest = row.cells[:_PROBED_CELLS]
     return mostly_words(rest) or bool(ID_HEADING.fullmatch(first))
 
 
 def _is_bare_header(head: Sequence[Row], at: int) -> bool:
-    """The header over a single column of values may be one word, as R and pandas write it."""
+    """Whether the row above `at` is a header of one word.
+
+    R and pandas write such a header over a single column of values.
+    """
     above = head[at - 1]
     one_name = not above.cells[0] or not _PROSE.search(above.text)
     adjacent = above.number + 1 == head[at].number
@@ -235,7 +246,10 @@ def _is_data(rows: Sequence[Row]) -> bool:
 
 
 def _is_commented_header(head: Sequence[Row], at: int) -> bool:
-    """`#SampleID` heads a table. The # lines of cBioPortal stand above a header."""
+    """Whether the comment above `at` is the header, as `#SampleID` is.
+
+    The # lines of cBioPortal are not: they stand above a header.
+    """
     above, row = head[at - 1], head[at]
     if not above.is_comment or _filled(above) < max(2, _filled(row) - 1):
         return False
@@ -248,6 +262,7 @@ def _is_commented_header(head: Sequence[Row], at: int) -> bool:
 def _lacks_first_cell(
     source: Source, separator: str, header: list[str], head: Sequence[Row], known: Recogniser
 ) -> bool:
+    """Whether the header has no cell for the column of row names, as R writes it."""
     width = len(header)
 
     def names_ids() -> bool:

@@ -31,6 +31,8 @@ _GARBLED = "\ue000"
 
 
 class Line(NamedTuple):
+    """A line of text, with its number from 1."""
+
     number: int
     text: str
 
@@ -96,7 +98,7 @@ def _wide_encoding(start: bytes) -> str | None:
 
 
 class _Decoder:
-    """UTF-8 where a line is valid UTF-8, and else the code page."""
+    """Decodes each line as UTF-8 where that is valid, and otherwise by the code page."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -127,14 +129,17 @@ class _Decoder:
 
 
 def _as_western(run: re.Match[str]) -> str:
-    """Bytes that make no sense as Windows-1252 are marked, in case they are ever needed."""
+    """Decode bytes as Windows-1252. Those that make no sense in it are marked as garbled."""
     raw = run[0].encode(errors="surrogateescape")
     text = raw.decode("cp1252", errors="backslashreplace")
     return text if _WESTERN.fullmatch(text) else _GARBLED + text
 
 
 def refuse_garbled(source: Source, names: Iterable[str]) -> None:
-    """For the names that reach the results. Garbled text elsewhere does no harm."""
+    """Refuse names that could not be decoded.
+
+    This is for the names that reach the results. Garbled text elsewhere does no harm.
+    """
     for name in names:
         if _GARBLED in name and source.encoding is None:
             raise source.error(

@@ -41,15 +41,21 @@ def is_number(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
+    """Whether the cell is neither a number nor a way to write a missing one."""
     return not is_number(cell) and cell.lower() not in _NO_NUMBER
 
 
 def mostly_words(cells: Sequence[str]) -> bool:
+    """Whether more of the cells are words than numbers."""
     return sum(map(is_word, cells)) > sum(map(is_number, cells))
 
 
 class Marks(NamedTuple):
-    """What some cells show: one that needs a decimal point, a comma, and one that fits both."""
+    """Examples of the decimal marks in some cells.
+
+    `point` is a cell that needs a decimal point, `comma` one that needs a comma, and `either` one
+    that fits both.
+    """
 
     point: str | None
     comma: str | None
@@ -59,13 +65,15 @@ class Marks(NamedTuple):
 
 
 def find_marks(cells: Iterable[str], separator: str) -> Marks:
+    """Look through the cells for numbers that show which decimal mark they have."""
     proof: dict[str, str] = {}
     either: list[str] = []
     small_integers = set()
     for cell in filter(is_number, cells):
         last = max(cell.rfind("."), cell.rfind(","))
         if last < 0:
-            small_integers |= {cell} if len(cell) <= 3 and cell != "0" else set()
+            if len(cell) <= 3 and cell != "0":
+                small_integers.add(cell)
         elif _EITHER.fullmatch(cell):
             either.append(cell)
         else:
@@ -84,7 +92,10 @@ def find_marks(cells: Iterable[str], separator: str) -> Marks:
 
 
 def decimal_mark(marks: Marks, setting: str) -> str | None:
-    """point, comma, mixed or unclear; None where the cells hold no mark. Proof beats `setting`."""
+    """The decimal mark: point, comma, mixed or unclear, or None where the cells hold no mark.
+
+    What the cells prove counts for more than the `setting`.
+    """
     if marks.point and marks.comma:
         return "mixed"
     if marks.point or marks.comma:
@@ -136,7 +147,7 @@ def parse_numbers(cells: pa.Array, mark: str = "point") -> tuple[Floats, Mask]:
 
 
 def _odd_cells(cells: pa.Array) -> Mask:
-    """Those that do not end in a digit, as no spelling of a missing value does."""
+    """Which cells do not end in a digit. Every spelling of a missing value is among them."""
     _, offsets, data = cells.buffers()
     if data is None or not data.size:
         return np.ones(len(cells), dtype=bool)
@@ -148,7 +159,7 @@ def _odd_cells(cells: pa.Array) -> Mask:
 
 
 def _cast(cells: pa.Array, skipped: Mask) -> Floats | None:
-    """The quick way, for cells that are all plain numbers. None if they are not."""
+    """Convert the cells in bulk, but for the `skipped`. None if some are no plain numbers."""
     if skipped.any():
         valid = np.packbits(np.r_[np.zeros(cells.offset, bool), ~skipped], bitorder="little")
         buffers = [pa.py_buffer(valid), *cells.buffers()[1:]]

@@ -41,26 +41,29 @@ def paired_ids(heading: str, names: Sequence[str]) -> dict[str, list[str]]:
 def inner_ids(heading: str, names: Sequence[str]) -> dict[str, list[str]]:
     """The parts of the names that may be ids. Only the groups can tell which are."""
     found: dict[str, list[str]] = {}
-    for part, ids in (_fields(names) | _without_affixes(names)).items():
+    for label, ids in (_fields(names) | _without_affixes(names)).items():
         if _ROWS_FOR_A_GENE * len(set(ids)) > len(ids) and ids not in found.values():
-            found[f"{heading}: {part}"] = ids
+            found[f"{heading}: {label}"] = ids
     return {name: without_placeholders(ids) for name, ids in found.items()}
 
 
 def has_fields(names: Sequence[str]) -> bool:
-    """As `TP53|P53|17p13` and `NM_000546 // TP53` have, and a description has not."""
+    """Whether most names consist of fields, as `TP53|P53|17p13` and `NM_000546 // TP53` do."""
     sample = sampled(names)
     return 2 * sum("|" in name or " // " in name for name in sample) > len(sample)
 
 
 def _fields(names: Sequence[str]) -> dict[str, list[str]]:
-    """A name without such a field stands for itself, as `MSTRG.7` does beside `MSTRG.8|TP53`."""
+    """A column for each field of the names.
+
+    A name without such a field stands for itself, as `MSTRG.7` does beside `MSTRG.8|TP53`.
+    """
     sample = sampled(names)
     for pattern, least in _BREAKS:
         if (count := sum(bool(pattern.search(name)) for name in sample)) > least * len(sample):
             parts = [pattern.split(name, _MOST_FIELDS)[:_MOST_FIELDS] for name in names]
             fields = {
-                f"field {at}": [part or name for part, name in zip(cells, names, strict=True)]
+                f"field {at}": [field or name for field, name in zip(cells, names, strict=True)]
                 for at, cells in enumerate(zip_longest(*parts, fillvalue=""), 1)
             }
             if 2 * count < len(sample):  # A few rows may list several genes in this way.
@@ -70,7 +73,7 @@ def _fields(names: Sequence[str]) -> dict[str, list[str]]:
 
 
 def _without_affixes(names: Sequence[str]) -> dict[str, list[str]]:
-    """Without a first or last word that most names share, as in `gene-TP53` and `7157_at`."""
+    """The names without a first or last word that most share, as in `gene-TP53` and `7157_at`."""
     sample, inner = sampled(names), list(names)
     for pattern, strip in zip(_AFFIXES, (str.removeprefix, str.removesuffix), strict=True):
         affixes = Counter(found[0] for name in sample if (found := pattern.search(name)))

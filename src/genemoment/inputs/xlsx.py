@@ -30,6 +30,7 @@ _CLOSE_CALL = 0.334
 
 
 def workbook_rows(source: Source) -> Iterator[Row]:
+    """The rows of the chosen worksheet, as text."""
     try:
         with source.on_disk() as path, open(path, "rb") as file:
             _check_size(source, path)
@@ -71,7 +72,10 @@ def _mark_uncomputed(
 
 
 def _fill_merged(source: Source, sheet: Any, content: list[list[object]]) -> None:
-    """A cell that is merged down a column, such as a batch, is stored in its first row alone."""
+    """Give each row of a merged cell its value.
+
+    A cell that is merged down a column, such as a batch, is stored in its first row alone.
+    """
     first_row, first_column = sheet.start
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if left == right and top >= first_row and 0 <= left - first_column < sheet.width:
@@ -82,14 +86,14 @@ def _fill_merged(source: Source, sheet: Any, content: list[list[object]]) -> Non
 
 
 def _check_size(source: Source, path: str) -> None:
-    """The reader holds a whole worksheet, empty cells too."""
+    """Refuse a workbook that is too large. The reader holds a whole worksheet, empty cells too."""
     if not zipfile.is_zipfile(path):
         return
     with zipfile.ZipFile(path) as archive:
-        parts = archive.infolist()
-        unpacked = sum(part.file_size for part in parts)
-        source.check_size(sum(part.compress_size for part in parts), unpacked)
-        sheets = (archive.open(p) for p in parts if p.filename.startswith("xl/worksheets/"))
+        members = archive.infolist()
+        unpacked = sum(member.file_size for member in members)
+        source.check_size(sum(member.compress_size for member in members), unpacked)
+        sheets = (archive.open(p) for p in members if p.filename.startswith("xl/worksheets/"))
         if unpacked > limits.MAX_WORKBOOK_BYTES or any(map(_has_too_many_cells, sheets)):
             raise source.error(
                 f"it is past the limits of a workbook ({limits.MAX_WORKBOOK_BYTES >> 30} GB "
@@ -99,7 +103,10 @@ def _check_size(source: Source, path: str) -> None:
 
 
 def _has_too_many_cells(sheet: IO[bytes]) -> bool:
-    """By the filled cells: the size that a worksheet states may be absent, or count formats."""
+    """Whether a worksheet is past the limit, going by its filled cells.
+
+    The size that it states may be absent, or may count cells that are only formatted.
+    """
     height = width = 0
     for text in whole_rows(sheet):
         if cells := _FILLED_CELL.findall(text):

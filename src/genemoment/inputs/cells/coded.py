@@ -18,6 +18,7 @@ class Coded(NamedTuple):
 
 
 def coded(column: Any) -> Coded:
+    """A column of any type as codes. Values that read the same as text are one value."""
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     merged, values = pd.factorize(np.array(texts(distinct.array), dtype=object))
     return Coded(merged[codes], values.tolist())

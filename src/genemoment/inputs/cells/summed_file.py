@@ -64,6 +64,7 @@ def write_summed(adata: Any, settings: CohortSettings, path: Path | str) -> None
 
 
 def is_summed(file: h5py.File) -> bool:
+    """Whether an h5ad file was written by `write_summed`."""
     return f"uns/{_KEY}" in file
 
 

@@ -59,6 +59,7 @@ class _Cells:
 def sum_h5ad(
     source: Source, file: h5py.File, sheet: Sheet | None, settings: CohortSettings
 ) -> Summed:
+    """Sum the cells of an open h5ad file, which is read in pieces."""
     keys = matrix_keys(source, file)
     matrices = {name: PiecewiseMatrix.of(file[key]) for name, key in keys.items()}
 

@@ -32,7 +32,10 @@ __all__ = ["Matrix", "read_expression", "read_samples"]
 def read_expression(
     source: Source, sheet: Sheet | None = None, orientation: str = "auto", layer: str | None = None
 ) -> Matrix:
-    """The sheet's ids say which way round a table is, and which of its columns are samples."""
+    """Read an expression matrix from one file of any format.
+
+    The sheet's ids say which way round a table is, and which of its columns are samples.
+    """
     if source.kind == "h5ad":
         from genemoment.inputs.expression.h5ad import read_h5ad
 
@@ -49,12 +52,12 @@ def read_expression(
 
 
 def read_samples(source: Source, paths: Sequence[str], layer: str | None = None) -> Matrix:
-    """A file for each sample. `source` is the folder that holds them all."""
+    """Read a matrix from a file for each sample. `source` is the folder that holds them all."""
     return _described(source, read_sample_files(source, paths, layer))
 
 
 def _has_numbers(frame: pd.DataFrame) -> bool:
-    """Else they were stored as text, and are read as text is."""
+    """Whether a Parquet table has numeric columns. If it has none, it is read as text is."""
     return any(dtype.kind in "iuf" for dtype in frame.dtypes)
 
 
@@ -68,7 +71,7 @@ def _described(source: Source, matrix: Matrix) -> Matrix:
 
 
 def _is_turned(matrix: Matrix, sheet: Sheet | None) -> bool:
-    """AnnData that was made from a table of genes in rows, without transposing it."""
+    """Whether an AnnData has its genes in obs, having been made from an untransposed table."""
     if sheet is None or sheet.recognise(matrix.samples):
         return False
     return 2 * evidence(sheet.recognise(matrix.genes.iloc[:, 0].tolist())) > len(matrix.genes)
@@ -104,7 +107,10 @@ def _count_ids(sheet: Sheet | None, cells: Sequence[str]) -> int:
 
 
 def _with_header(table: Table) -> Table:
-    """htseq-count writes one sample and no header. The sample is named after the file."""
+    """The table with a header, if it is one sample without any, as htseq-count writes it.
+
+    The sample is named after the file.
+    """
     gene, *values = table.header
     if len(values) != 1 or not is_number(values[0]) or ID_HEADING.fullmatch(gene):
         return table

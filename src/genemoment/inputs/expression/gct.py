@@ -22,6 +22,7 @@ _CMAP_MISSING = ("-666", "-666.0")
 
 
 def read_gct(source: Source, separator: str, version: str, rows: Iterator[Row]) -> Matrix:
+    """Read a GCT file from the `rows` after its first line."""
     sizes, top = next(rows, None), next(rows, None)
     if sizes is None or top is None:
         raise source.error("this GCT file ends before its header.")
@@ -50,16 +51,23 @@ def read_gct(source: Source, separator: str, version: str, rows: Iterator[Row]) 
 
 
 def _sizes(source: Source, version: str, row: Row) -> tuple[int, int, int, int]:
+    """The numbers of genes, of samples, of columns about genes and of rows about samples."""
     words = " ".join(row.cells).split()
     needed = 2 if version == "#1.2" else 4
     if len(words) not in (2, needed) or not all(w.isdecimal() and len(w) < 12 for w in words):
         raise source.error(f"GCT needs {needed} whole numbers here: {examples(words)}.", row.number)
-    n_genes, n_samples, n_labels, n_fields = [*map(int, words), int(needed == 2), 0][:4]
-    return n_genes, n_samples, n_labels, n_fields
+    if len(words) == 4:
+        n_genes, n_samples, n_labels, n_fields = map(int, words)
+        return n_genes, n_samples, n_labels, n_fields
+    n_labels = 1 if version == "#1.2" else 0  # Version 1.2 always has a column of descriptions.
+    return int(words[0]), int(words[1]), n_labels, 0
 
 
 def _describes_samples(row: Row, n_labels: int) -> bool:
-    """Such a row has nothing under the genes' annotation. cmapR's own example miscounts them."""
+    """Whether a row describes the samples: it then has nothing under the genes' annotation.
+
+    The count in the file's second line cannot be trusted. It is wrong in cmapR's own example.
+    """
     corner, values = row.cells[1 : 1 + n_labels], row.cells[1 + n_labels :]
     return set(corner) <= MISSING.union(_CMAP_MISSING) or any(map(is_word, values))
 

@@ -14,6 +14,7 @@ from genemoment.inputs.table import table_under
 
 
 def read_series_matrix(source: Source, separator: str, rows: Iterator[Row]) -> Matrix:
+    """Read the values of a GEO series matrix, with its `!Sample_` lines as the sheet."""
     sheet = series_samples(rows)
     body = _until_end(source, rows)
     top, first = next(body, None), next(body, None)

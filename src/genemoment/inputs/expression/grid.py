@@ -37,10 +37,10 @@ _ROWS_FOR_THE_TYPE = 30
 
 @dataclass
 class Grid:
-    """`values` holds the `numeric` columns.
+    """A table whose cells have been parsed. `values` holds its `numeric` columns.
 
-    `labels` holds the text of the other columns, and of the leading ones, which may be numeric
-    ids. `words` has the first line and cell at which a column is not a number.
+    `labels` holds the text of the other columns, and of the leading ones, which may be numeric ids.
+    `words` has the first line and cell at which a column is not a number.
     """
 
     source: Source
@@ -67,11 +67,12 @@ class Grid:
         for column in columns:
             if column in self.words:
                 line, cell = self.words[column]
-                raise self.source.error(
+                complaint = (
                     f"{shown(cell)} in the column {shown(self.header[column])} is not a number"
-                    f"{' under the decimal mark of the other values' * is_number(cell)}.",
-                    line,
                 )
+                if is_number(cell):
+                    complaint += " under the decimal mark of the other values"
+                raise self.source.error(f"{complaint}.", line)
         places = np.searchsorted(self.numeric, columns)
         if places[-1] - places[0] + 1 == len(places):
             return self.values[:, places[0] : places[-1] + 1]
@@ -96,6 +97,7 @@ def frame_grid(source: Source, frame: pd.DataFrame) -> Grid:
 
 
 def table_grid(table: Table) -> Grid:
+    """The grid of a table of text, which is parsed in batches."""
     width = len(table.header)
     limits.check_shape(table.source, width - 1, 1)
     header, preamble = full_header(table)
@@ -157,7 +159,10 @@ def _batches(table: Table, skipped: Collection[int]) -> Iterator[list[Row]]:
 
 
 def _fitted(table: Table, row: Row) -> Row:
-    """A row may have empty cells past the header, or lack the annotation at its end."""
+    """The row, cut or padded to the header's width.
+
+    A row may have empty cells past the header, or lack the annotation at its end.
+    """
     cells, width = row.cells, len(table.header)
     if any(cells[width:]):
         raise table.width_error(row)
@@ -170,7 +175,7 @@ def _fitted(table: Table, row: Row) -> Row:
 
 
 def _split_in_bulk(text: str) -> pa.Array:
-    """Several times as fast as Arrow's own split."""
+    """Split a text into its cells. This is several times as fast as Arrow's own split."""
     data = text.encode()
     breaks = np.flatnonzero(np.frombuffer(data, np.uint8) == ord(BREAK))
     offsets = np.zeros(len(breaks) + 2, np.int32)
@@ -209,14 +214,20 @@ class _BatchParser:
             grid.words.setdefault(int(grid.numeric[place]), (batch[at].number, cell))
 
     def _store(self, block: Floats) -> None:
-        """Growing in place keeps one copy in memory. No view of the array exists yet."""
+        """Add rows to the grid's values.
+
+        The array grows in place, which keeps one copy in memory. No view of it exists yet.
+        """
         values = self.grid.values
         if self.n_rows > len(values):
             values.resize((self.n_rows * 9 // 8, block.shape[1]), refcheck=False)
         values[self.n_rows - len(block) : self.n_rows] = block
 
     def _numeric_cells(self, batch: Sequence[Row]) -> pa.Array:
-        """Stores the labels. Leading ones are split off row by row, which spares a copy."""
+        """The batch's cells in the numeric columns. Its labels are stored in the grid.
+
+        The leading labels are split off row by row, which spares a copy.
+        """
         grid = self.grid
         lead = int(grid.numeric[0]) if len(grid.numeric) else 0
         width = len(grid.header) - lead

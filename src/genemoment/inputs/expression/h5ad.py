@@ -23,6 +23,7 @@ _PROBED_SAMPLES = 20
 
 
 def read_h5ad(source: Source, layer: str | None) -> Matrix:
+    """Read one matrix of an h5ad file whole, with obs as its sheet and var as its annotation."""
     with opened_h5ad(source) as file:
         keys = matrix_keys(source, file)
         name = named_matrix(source, keys, layer)

@@ -34,6 +34,7 @@ _DEPMAP_DEFAULT = "IsDefaultEntryForModel"
 
 
 def lay_out(grid: Grid, sheet: Sheet | None, orientation: str, layer: str | None) -> Matrix:
+    """Turn a grid into a matrix of samples x genes, with one measure for each sample."""
     in_header, id_column, in_column = _find_samples(grid, sheet)
     if orientation == "auto":
         orientation = _orientation(grid, sheet, in_header, in_column)
@@ -47,12 +48,16 @@ def lay_out(grid: Grid, sheet: Sheet | None, orientation: str, layer: str | None
 
 
 def refuse_layer(source: Source, layer: str | None) -> None:
+    """Refuse the setting `layer` for a file that holds a single measure."""
     if layer is not None:
         raise source.error(f"{hint('layer')} is {shown(layer)}, and it holds one measure only.")
 
 
 def _find_samples(grid: Grid, sheet: Sheet | None) -> tuple[list[str], int, list[str]]:
-    """The sheet's ids in the header; the column that has most of them, and those."""
+    """Where the table has the sheet's ids.
+
+    Returns the ids in its header, the column that has most of them, and the ids in that column.
+    """
     columns = [
         column
         for column in grid.labels
@@ -97,7 +102,10 @@ def _orientation(
 def _one_measure(
     grid: Grid, sheet: Sheet | None, in_header: Sequence[str], layer: str | None
 ) -> Matrix | None:
-    """None unless each sample has several columns. Those that the sheet names are samples."""
+    """The matrix of one measure, if each sample has several columns, or else None.
+
+    Columns that the sheet names one by one are samples, and not measures.
+    """
     if layer is None and sheet is not None and _names_each(sheet, in_header):
         return None
     measures = find_measures(grid.header)
@@ -129,7 +137,7 @@ def _names_each(sheet: Sheet, names: Sequence[str]) -> bool:
 
 
 def _sample_columns(grid: Grid, matched: Collection[str]) -> list[int]:
-    """Those that the sheet names, and the other columns of numbers that stand among them."""
+    """The columns that are samples: those that the sheet names, and numeric ones among them."""
     header = grid.header
     first = 0 if grid.words and 0 not in grid.words and header[0] in matched else 1
     named = {column for column in range(first, len(header)) if header[column] in matched}
@@ -151,7 +159,10 @@ def _sample_columns(grid: Grid, matched: Collection[str]) -> list[int]:
 
 
 def _holds_ids(grid: Grid, column: int) -> bool:
-    """Whole numbers before the first sample are ids or positions, unless named like a sample."""
+    """Whether a column of numbers before the first sample holds ids or positions.
+
+    It does if they are whole, unless its heading has a digit, as the name of a sample would.
+    """
     if column not in grid.labels or any(map(str.isdigit, grid.header[column])):
         return False
     cells = grid.text(column)
@@ -159,6 +170,7 @@ def _holds_ids(grid: Grid, column: int) -> bool:
 
 
 def genes_in_rows(grid: Grid, samples: Sequence[int], format: str) -> Matrix:
+    """The matrix of a grid whose rows are genes. The columns beside `samples` are annotation."""
     limits.check_shape(grid.source, len(grid.values), len(samples))
     if not samples:
         raise grid.source.error(f"no column holds a sample's numbers ({examples(grid.header)}).")
@@ -193,7 +205,7 @@ def _samples_in_rows(grid: Grid, id_column: int, sheet: Sheet | None) -> Matrix:
 
 
 def _default_profiles(grid: Grid, matrix: Matrix) -> Matrix:
-    """DepMap lists some models several times, and marks the profile to use."""
+    """The matrix with one row for each model of DepMap, which marks the profile to use."""
     column = next((at for at in grid.labels if grid.header[at] == _DEPMAP_DEFAULT), None)
     if column is None or len(set(matrix.samples)) == len(matrix.samples):
         return matrix
@@ -204,6 +216,6 @@ def _default_profiles(grid: Grid, matrix: Matrix) -> Matrix:
 
 
 def _labels_samples(name: str) -> bool:
-    """Narrower than the annotation of genes: GC and IDS are symbols too."""
+    """Whether a column among genes holds sample ids. GC and IDS are symbols, and do not."""
     is_heading = bool(ID_HEADING.fullmatch(name)) and name not in ("IDS", "Ids")
     return is_heading or name.lower().startswith("unnamed: ")

@@ -19,6 +19,7 @@ _ANNOTATION = re.compile(
 
 
 def names_annotation(heading: str) -> bool:
+    """Whether a heading is that of an id or an annotation of genes, such as `Length`."""
     return bool(_ANNOTATION.fullmatch(heading) or ID_HEADING.fullmatch(heading))
 
 

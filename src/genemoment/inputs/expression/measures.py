@@ -38,12 +38,16 @@ def _plain(measure: str) -> str:
 
 
 def preference(measure: str) -> float:
-    """0 for what is not known as expression, such as a standard error."""
+    """A score for how much a measure is wanted.
+
+    It is 0 for what is not known as expression, such as a standard error.
+    """
     fits = (at for at, (form, _) in enumerate(_KNOWN) if re.fullmatch(form, _plain(measure)))
     return next((0.5**at for at in fits), 0.0)
 
 
 def implied_scale(measure: str) -> str | None:
+    """The scale that a measure's name implies, such as linear for TPM, or None."""
     return next((scale for form, scale in _KNOWN if re.fullmatch(form, _plain(measure))), None)
 
 
@@ -67,7 +71,7 @@ def reads_per_base(counts: Floats, lengths: Floats) -> Floats:
 
 
 def choose_measure(source: Source, measures: Collection[str], layer: str | None) -> str:
-    """The one that `layer` names, else the most wanted."""
+    """The measure to read: the one that `layer` names, or else the most wanted."""
     if layer is None:
         scores = {name: preference(name) or 1e-9 for name in measures}
         chosen = rank(scores).or_refuse(source, "the measure to read", "layer")
@@ -85,7 +89,10 @@ def choose_measure(source: Source, measures: Collection[str], layer: str | None)
 
 
 def find_measures(header: Sequence[str]) -> Measures:
-    """The texts that stand before or after one and the same samples, if there are several."""
+    """The measures in a header, if there are several.
+
+    They are the texts that stand before or after the names of one and the same samples.
+    """
     by_sample: dict[tuple[bool, str], dict[str, int]] = defaultdict(dict)
     for column, name in enumerate(header):
         by_sample[True, name][""] = by_sample[False, name][""] = column  # S1 beside S1_fpkm
@@ -109,7 +116,7 @@ def find_measures(header: Sequence[str]) -> Measures:
 
 
 def _splits(name: str) -> Iterator[tuple[bool, str, str]]:
-    """Whether the measure leads, the sample and the measure, for each place to cut a name."""
+    """Each way to cut a name: whether the measure comes first, the sample, and the measure."""
     name = name.rstrip(")]")
     cuts = [cut for cut in _BREAK.finditer(name) if cut.start() and cut.end() < len(name)]
     for cut in cuts[:_MOST_BREAKS]:
@@ -119,7 +126,10 @@ def _splits(name: str) -> Iterator[tuple[bool, str, str]]:
 
 
 def _score(measures: Sequence[str], samples: Sequence[str]) -> float:
-    """The columns explained. Known measures settle which part of a name is the sample."""
+    """A score for one way to read a header, by the number of columns that it explains.
+
+    Known measures settle which part of a name is the sample.
+    """
     known = sum(bool(preference(measure)) for measure in measures) / len(measures)
     weight = 10 + known if known else 1
     return len(samples) * (len(measures) + 0.1) * weight + 1 / len("".join(measures))

@@ -95,7 +95,7 @@ def _read(source: Source, layer: str | None, unit: str) -> _Sample:
 
 
 def _is_from_htseq(genes: pd.DataFrame, values: Floats) -> bool:
-    """Whole numbers beside HTSeq's summary rows are counts, whatever the file is called."""
+    """Whether a file has whole numbers and HTSeq's summary rows, and so holds counts."""
     return "__no_feature" in genes.iloc[:, 0].to_numpy() and bool((values == np.rint(values)).all())
 
 
@@ -126,7 +126,7 @@ def _code_summary(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _padded(header: Row, rows: Iterator[Row]) -> Iterator[Row]:
-    """GDC's summary rows stop short of the normalised measures."""
+    """The rows, with GDC's summary rows filled up. Those lack the normalised measures."""
     yield header
     for row in rows:
         if row.text.startswith("N_") and SUMMARY_ROW.fullmatch(row.cells[0]):
@@ -135,14 +135,17 @@ def _padded(header: Row, rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _implied_header(cells: Sequence[str]) -> list[str]:
-    """HTSeq and STAR write none. HTSeq may add a gene's name before its count."""
+    """A header for the files of HTSeq and STAR, which write none.
+
+    HTSeq may add a gene's name before its count.
+    """
     if len(cells) == 4 and cells[0] == "N_unmapped":
         return ["gene", *_STAR_COLUMNS]
     return ["gene", *(f"column {at}" for at in range(2, len(cells))), _ONLY_MEASURE]
 
 
 def _check_same_kind(sample: _Sample, first: _Sample) -> None:
-    """Files of different tools do not make one matrix."""
+    """Refuse a file that holds another measure than the first does."""
     if _content(sample) != _content(first):
         raise sample.source.error(
             f"it holds {_content(sample)}, and {first.source} holds {_content(first)}."

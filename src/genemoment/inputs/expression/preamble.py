@@ -28,7 +28,10 @@ def full_header(table: Table) -> tuple[list[str], list[Row]]:
 
 
 def _id_headings(row: Row, width: int) -> list[str]:
-    """NanoString and pandas head the id columns in a row of their own, under the attributes."""
+    """The headings of the id columns, if this row holds only those.
+
+    NanoString and pandas head the id columns in a row of their own, under the attributes.
+    """
     text = row.text.rstrip()
     if text.count(BREAK) + 2 >= width:
         return []
@@ -44,7 +47,10 @@ def _holds_words(row: Row) -> bool:
 
 
 def _with_measures(header: Sequence[str], units: Sequence[str]) -> list[str]:
-    """A sample's id may stand over each of its measures, or over the first alone."""
+    """The header, with each column's unit added to its sample's id.
+
+    A sample's id may stand over each of its measures, or over the first alone.
+    """
     ids = list(header)
     for at in range(2, len(ids)):
         ids[at] = ids[at] or ids[at - 1]

@@ -113,7 +113,10 @@ def _format_of_rows(source: Source, rows: list[list[str]], known: KnownGenes) ->
 
 
 def _has_a_group_in_each_column(source: Source, rows: list[list[str]], known: KnownGenes) -> bool:
-    """Names over lists of genes. In a long table, the names of groups come again and again."""
+    """Whether the rows are names over lists of genes, as in GMX.
+
+    In a long table, by contrast, the names of the groups come again and again.
+    """
     if len(rows) < 4 or all(map(long_table.names_a_role, rows[0])):
         return False
     names, *body = rows
@@ -138,15 +141,18 @@ def _has_a_group_in_each_column(source: Source, rows: list[list[str]], known: Kn
 
 
 def _unwrapped(source: Source, groups: list[Listed], known: KnownGenes) -> list[Listed]:
-    """Where no member is a gene of the matrix, a part of each may be, as in `SYMBOL:TP53`."""
+    """The groups with a part of each member's name, if that matches and no whole name does.
+
+    `SYMBOL:TP53` becomes `TP53`, for example.
+    """
     if len(groups) < 2 or any(gene in known for group in groups for gene in group.genes):
         return groups
     names = list(dict.fromkeys(gene for group in groups for gene in group.genes))
-    parts = {part: ids for part, ids in inner_ids("", names).items() if not are_numbers(ids)}
-    counts = {part: known.count(ids) for part, ids in parts.items()}
+    fields = {field: ids for field, ids in inner_ids("", names).items() if not are_numbers(ids)}
+    counts = {field: known.count(ids) for field, ids in fields.items()}
     if max(counts.values(), default=0) <= max(2, REAL_OVERLAP * len(names)):
         return groups
-    inner = {old: new or old for old, new in zip(names, parts[rank(counts).best], strict=True)}
+    inner = {old: new or old for old, new in zip(names, fields[rank(counts).best], strict=True)}
     source.warn(
         f"only a part of each member matches: {shown(names[0])} is {shown(inner[names[0]])}."
     )
@@ -164,6 +170,7 @@ def _renamed(source: Source, group: Listed, names: Mapping[str, str]) -> Listed:
 
 
 def _distinct(source: Source, groups: Iterable[Listed]) -> list[Listed]:
+    """The groups with no gene twice, no group twice, and a name of its own for each."""
     kept: list[Listed] = []
     by_name: dict[str, list[Listed]] = defaultdict(list)
     copies, total = [], 0

@@ -53,7 +53,10 @@ def best_ids(source: Source, genes: Mapping[str, Aliases], known: KnownGenes) ->
 def _by_synonym(
     genes: Mapping[str, Aliases], names: Mapping[str, str], known: KnownGenes
 ) -> dict[str, str]:
-    """For genes that the matrix lacks: their one synonym in it, if no other gene claims that."""
+    """New names for the genes that the matrix has only under a synonym.
+
+    A synonym serves if it is the gene's only one in the matrix, and no other gene claims it.
+    """
     synonyms = {key: aliases[SYNONYM] for key, aliases in genes.items() if aliases.get(SYNONYM)}
     if not synonyms:
         return {}
@@ -61,9 +64,9 @@ def _by_synonym(
     other, n_synonyms = known.best({name for listed in synonyms.values() for name in listed})
     index = known.indexes[other if n_synonyms > 2 * count else column]
     claims = defaultdict(set)
-    for key, own in names.items():
-        for row in (row for name in (own, *synonyms.get(key, ())) for row in index.rows(name)):
-            claims[row].add(own.casefold())
+    for key, symbol in names.items():
+        for row in (row for name in (symbol, *synonyms.get(key, ())) for row in index.rows(name)):
+            claims[row].add(symbol.casefold())
     # Where the symbols match, a synonym in another letter case is another gene.
     find, renamed = index.rows_as_spelt if count else index.rows, {}
     for key in (key for key in synonyms if not index.rows(names[key])):

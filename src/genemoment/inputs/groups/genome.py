@@ -19,6 +19,7 @@ _SEQUENCE = ("chromosome", "seqname", "seqid")
 
 
 def read_annotation(source: Source, settings: GroupSource, known: KnownGenes) -> list[Listed]:
+    """Group the genes of a GTF or GFF3 by an attribute, or by windows of the genome."""
     by = settings.group_by
     if by and settings.window:
         raise source.error(f"set {hint('group_by')} or {hint('window')}, not both.")
@@ -53,7 +54,10 @@ def _window(place: Place, size: int) -> str:
 
 
 def read_bed(source: Source, annotation: str | None, known: KnownGenes) -> list[Listed]:
-    """A region holds the genes that it overlaps. Regions of one name make one group."""
+    """Group genes by the regions of a BED file that they overlap.
+
+    Regions of one name are one group.
+    """
     if annotation is None:
         raise source.error(f"regions need a GTF or GFF3 file: set {hint('gene_positions')}.")
     placed = replace(source, path=annotation)

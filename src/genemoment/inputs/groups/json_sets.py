@@ -22,6 +22,7 @@ _DESCRIPTION = re.compile(r"description|msigdbURL", re.IGNORECASE)
 
 
 def read_json(source: Source) -> Iterator[Listed]:
+    """Read the gene sets of a JSON file."""
     numbered = list(lines(source))
     limits.check_memberships(source, sum(line.text.count(",") for line in numbered))
     try:
@@ -47,7 +48,7 @@ def read_json(source: Source) -> Iterator[Listed]:
 
 
 def _without_repeats(source: Source, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """The parser would keep the last of two sets with one name."""
+    """A JSON object, which must not define a name twice. The parser would keep only the last."""
     content = dict(pairs)
     if len(content) < len(pairs) and any(content[key] != value for key, value in pairs):
         counts = Counter(key for key, _ in pairs)

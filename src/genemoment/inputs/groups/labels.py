@@ -21,13 +21,16 @@ def group_names(cells: Collection[str], sign: str) -> dict[str, list[str]]:
     blank = MISSING if "+" in cells else MISSING | {"-"}  # A dash is also a strand.
     names = {}
     for cell in cells:
-        parts = re.split("[,;| ]+", cell) if _TERM_LIST.fullmatch(cell) else _parts(cell, sign)
-        names[cell] = [part for part in dict.fromkeys(parts) if part not in blank]
+        listed = re.split("[,;| ]+", cell) if _TERM_LIST.fullmatch(cell) else _parts(cell, sign)
+        names[cell] = [name for name in dict.fromkeys(listed) if name not in blank]
     return names
 
 
 def warn_of_spellings(names: Iterable[str], column: str, warn: Callable[[str], None]) -> None:
-    """They stay apart, since case also tells a mouse's regulator from a human's."""
+    """Warn of groups whose names differ only in letter case.
+
+    They stay apart, since case also tells a mouse's regulator from a human's.
+    """
     spellings = defaultdict(list)
     for name in names:
         spellings[name.casefold()].append(name)
@@ -39,18 +42,28 @@ def warn_of_spellings(names: Iterable[str], column: str, warn: Callable[[str], N
 
 
 def _parts(cell: str, sign: str) -> list[str]:
-    """A comma between phrases is part of a name, as in `Glycine, serine and threonine`."""
-    parts = [part.strip() for part in cell.split(sign)] if sign else [cell]
-    return [cell] if sign == "," and any(" " in part for part in parts) else parts
+    """The names in a cell that `sign` joins.
+
+    A comma between phrases is part of a name, as in `Glycine, serine and threonine`.
+    """
+    listed = [name.strip() for name in cell.split(sign)] if sign else [cell]
+    return [cell] if sign == "," and any(" " in name for name in listed) else listed
 
 
 def _joins_groups(sign: str, cells: Collection[str]) -> bool:
-    """A list's parts also come alone or at other places. Those of `KEGG|Glycolysis` do not."""
-    lists = [parts for cell in cells if len(parts := _parts(cell, sign)) > 1]
+    """Whether a sign joins the names of several groups in these cells.
+
+    The parts of a list also come alone or at other places. Those of `KEGG|Glycolysis` do not.
+    """
+    lists = [listed for cell in cells if len(listed := _parts(cell, sign)) > 1]
     places = defaultdict(set)
-    for parts in lists:
-        for place, part in enumerate(parts):
-            places[part].add(place)
+    for listed in lists:
+        for place, name in enumerate(listed):
+            places[name].add(place)
     alone = set(cells)
-    moving = sum(any(p and (p in alone or len(places[p]) > 1) for p in parts) for parts in lists)
+
+    def recurs(name: str) -> bool:
+        return bool(name) and (name in alone or len(places[name]) > 1)
+
+    moving = sum(any(map(recurs, listed)) for listed in lists)
     return 2 * moving > len(lists)

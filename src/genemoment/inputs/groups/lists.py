@@ -17,7 +17,10 @@ from genemoment.inputs.values import is_number
 
 
 def _rows(source: Source, n_labels: int) -> Iterator[Row]:
-    """A first pass counts the cells, so that a huge file is refused before it fills the memory."""
+    """The rows of a file of lists, each of which starts with `n_labels` cells that are no genes.
+
+    A first pass counts the cells, so that a huge file is refused before it fills the memory.
+    """
     count, large = 0, sum(map(len, source.chunks())) > 2 * limits.MAX_MEMBERSHIPS
     for row in read_rows(source, ragged=True)[1] if large else ():
         members = row.text.rstrip().split(BREAK, n_labels)[-1]
@@ -28,6 +31,7 @@ def _rows(source: Source, n_labels: int) -> Iterator[Row]:
 
 
 def read_gmt(source: Source, known: KnownGenes) -> list[Listed]:
+    """Read a GMT file, whose rows each have a name, a description and genes."""
     groups: list[Listed] = []
     remarks = []
     for row in _rows(source, 2):
@@ -55,13 +59,13 @@ def read_gmt(source: Source, known: KnownGenes) -> list[Listed]:
 
 
 def _lists_genes(cell: str, known: KnownGenes) -> bool:
-    """A description may mention genes too, among plain words."""
-    parts = split_list(cell)
-    return known.count(parts) > 1 and all(part in known for part in parts if part.islower())
+    """Whether a cell is a list of genes, and not a description that mentions some."""
+    words = split_list(cell)
+    return known.count(words) > 1 and all(word in known for word in words if word.islower())
 
 
 def _members(source: Source, cells: list[str], known: KnownGenes) -> list[str]:
-    """A cell may join several genes. One such as `5S rRNA` is a single name."""
+    """The genes in a row's cells. A cell may join several, but `5S rRNA` is a single name."""
     cells = _without_weights(source, cells)
     text = "".join(cells)
     if not any(sign in text for sign in ",;|/ "):
@@ -79,7 +83,7 @@ def _members(source: Source, cells: list[str], known: KnownGenes) -> list[str]:
 
 
 def _without_weights(source: Source, genes: list[str]) -> list[str]:
-    """Enrichr's libraries write a member as `TP53,1.0`."""
+    """The genes without the weights that Enrichr's libraries add, as in `TP53,1.0`."""
     if "," not in "".join(genes[:1]):
         return genes
     parts = [gene.rpartition(",") for gene in genes]
@@ -103,12 +107,13 @@ def _warn_of_genes_as_descriptions(source: Source, groups: list[Listed], known: 
 
 
 def without_row_numbers(rows: list[list[str]]) -> list[list[str]]:
-    """R and pandas number the rows of a table of lists."""
+    """The rows without the first column, if R or pandas has numbered them there."""
     numbered = len(rows) > 1 and not rows[0][0] and are_row_numbers([row[0] for row in rows[1:]])
     return [row[1:] for row in rows] if numbered else rows
 
 
 def read_gmx(source: Source, known: KnownGenes) -> Iterator[Listed]:
+    """Read a GMX file, or any table with a group in each column."""
     rows = [row for row in _rows(source, 0) if not row.is_comment]
     content = without_row_numbers([row.cells for row in rows])
     if len(content) < 2:
@@ -132,6 +137,7 @@ def read_gmx(source: Source, known: KnownGenes) -> Iterator[Listed]:
 
 
 def read_grp(source: Source, known: KnownGenes) -> list[Listed]:
+    """Read a GRP file: one group, which is named after the file."""
     rows = list(read_rows(source, ragged=True)[1])
     remarks = [row.is_comment or row.text.startswith(">") for row in rows]
     # MSigDB starts with the set's name, over a remark that describes it.

@@ -46,14 +46,17 @@ _Memberships = dict[str, list[tuple[str, int]]]
 
 
 def names_a_role(heading: str) -> bool:
+    """Whether a heading says what its column holds, as `pathway` and `gene_id` do."""
     return bool(_GROUP_HEADING.fullmatch(heading) or ID_HEADING.fullmatch(heading))
 
 
 def starts_pathway(cells: Sequence[str]) -> bool:
+    """Whether the cells start with a Reactome id and its address."""
     return bool(REACTOME_ID.fullmatch(cells[0])) and cells[1].startswith("http")
 
 
 def read_long_table(source: Source, settings: GroupSource, known: KnownGenes) -> list[Listed]:
+    """Read a table with a row for each member of a group, or a column of flags for each group."""
     table = read_table(source)
     cells = named_cells(table, lambda first, rest: _is_data(first, rest, known))
     for setting in ("group_by", "member_column", "weight_column"):
@@ -150,7 +153,7 @@ def _weighted(
 
 
 def _has_a_row_a_gene(cells: pd.DataFrame, by: str, members: str) -> bool:
-    """A table that gives a gene a row for each of its groups has no need to join them."""
+    """Whether most genes have a single row. Only then can a cell join several groups."""
     pairs = cells[[members, by]].drop_duplicates()
     return bool(pairs[members].nunique() > CLOSE * len(pairs))
 
@@ -160,7 +163,10 @@ def _holds_flags(cells: pd.Series) -> bool:
 
 
 def _without_negated(source: Source, cells: pd.DataFrame, by: str, members: str) -> pd.DataFrame:
-    """NCBI's gene2go, QuickGO's tables and GPAD keep the qualifier of a GAF file."""
+    """The rows without those that have the qualifier NOT.
+
+    NCBI's gene2go, QuickGO's tables and GPAD keep that qualifier of a GAF file.
+    """
     for name in cells.columns.difference([by, members]):
         if marks := list(filter(_NEGATION.fullmatch, cells[name].unique())):
             negated = cells[name].isin(marks)
@@ -170,6 +176,7 @@ def _without_negated(source: Source, cells: pd.DataFrame, by: str, members: str)
 
 
 def _is_data(first: list[str], rest: pd.DataFrame, known: KnownGenes) -> bool:
+    """Whether the first row of a long table is data, and not a header."""
     if any(_GROUP_HEADING.fullmatch(cell) for cell in first if cell not in known):
         return False
     worded = (rest[at] for at, cell in enumerate(first) if is_word(cell) and not rest.empty)
@@ -188,7 +195,10 @@ def _holds_lists(cells: pd.Series, known: KnownGenes) -> bool:
 def _member_column(
     source: Source, cells: pd.DataFrame, names: list[str], settings: GroupSource, known: KnownGenes
 ) -> str:
-    """Headings come first: the names of regulators are genes too."""
+    """The column that holds the genes.
+
+    Headings count for more than matches, because the names of regulators are genes too.
+    """
     free = [name for name in names if name != settings.group_by]
     free = [name for name in free if not _GROUP_HEADING.fullmatch(name)] or free
     headed = [name for name in free if _GENE_HEADING.search(name)]
@@ -214,7 +224,7 @@ def _member_column(
 
 
 def _group_column(source: Source, cells: pd.DataFrame, names: Sequence[str], members: str) -> str:
-    """An id and a name of the same groups are no rivals."""
+    """The column that names the groups. An id and a name of the same groups are no rivals."""
     if not names:
         raise source.error(f"no column beside {shown(members)} can name the groups.")
     choices, sizes = list(names), cells[list(names)].nunique()
@@ -236,7 +246,10 @@ def _group_column(source: Source, cells: pd.DataFrame, names: Sequence[str], mem
 
 
 def read_reactome(source: Source, species: str | None, known: KnownGenes) -> list[Listed]:
-    """The pathway's id, its address and its name stand together; the species comes last."""
+    """Read the pathways of one species from a Reactome mapping file.
+
+    The pathway's id, its address and its name stand together; the species comes last.
+    """
     by_species: dict[str, dict[tuple[str, str], list[str]]] = defaultdict(lambda: defaultdict(list))
     for row in read_rows(source, ragged=True)[1]:
         cells = [cell for cell in row.cells if cell]

@@ -18,6 +18,8 @@ _MODIFIERS = re.compile(r"\s\{[^{}]*=[^{}]*\}\s*$")
 
 @dataclass
 class Term:
+    """A term of an ontology. Its `parents` are those by is_a and by part_of."""
+
     id: str = ""
     name: str = ""
     parents: list[str] = field(default_factory=list)
@@ -27,6 +29,10 @@ class Term:
 
 
 def read_gaf(source: Source, ontology: str | None, known: KnownGenes) -> list[Listed]:
+    """Read a GAF file as a group for each term.
+
+    With an ontology, a term gains its descendants' genes.
+    """
     annotated, genes = _annotations(source)
     ids = best_ids(source, genes, known)
     groups = {term: {ids[key] for key in keys} for term, keys in annotated.items()}
@@ -71,7 +77,8 @@ def read_obo(source: Source) -> dict[str, Term]:
         text = line.text.strip()
         if text.startswith("["):
             term = Term()
-            stanzas += [term] if text == "[Term]" else []
+            if text == "[Term]":
+                stanzas.append(term)
         else:
             tag, _, value = text.partition(":")
             _set_tag(term, tag, value)

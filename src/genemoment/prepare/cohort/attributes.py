@@ -37,7 +37,7 @@ def attribute_rows(
     described: Collection[str],
     listed: Callable[[], Collection[str]],
 ) -> Mask:
-    """Rows near either end that describe the samples.
+    """Which rows near either end of the matrix describe the samples, and are no genes.
 
     What a group lists is a gene, unless it is among the names `described` as the sheet's. A table
     that has such names mixes the two, so a doubtful row of it is no gene.
@@ -77,7 +77,11 @@ def _edge(size: int, depth: int) -> list[int]:
 
 
 def _by_name(names: dict[int, str]) -> set[int]:
-    """Not if most names are phrases, as `factor VIII` is, or all alike, as `Cluster-7` may be."""
+    """The rows whose names are those of attributes.
+
+    Such names prove little if most names are phrases, as `factor VIII` is, or are all alike, as
+    `Cluster-7` may be.
+    """
     phrases = {row: name for row, name in names.items() if style(name) != ("upper", False)}
     hits = {row for row, name in phrases.items() if mentions_attribute(name) or _heads_ids(name)}
     if 2 * max(len(hits), sum(" " in name for name in names.values())) > len(names):
@@ -90,7 +94,7 @@ def _heads_ids(name: str) -> bool:
 
 
 def _out_of_range(values: Floats, edge: list[int]) -> set[int]:
-    """A few rows far from the middle ones, or of many whole numbers, among logarithms."""
+    """The few rows of a matrix of logarithms that lie far from the rest, or hold whole numbers."""
     size = values.shape[1]
     middle = values[:, size // 4 : 3 * size // 4 : max(1, size // _SAMPLED_ROWS)]
     middle = middle[np.isfinite(middle)]
@@ -105,7 +109,7 @@ def _out_of_range(values: Floats, edge: list[int]) -> set[int]:
 
 
 def _outside(apart: set[int], unlisted: set[int], size: int) -> set[int]:
-    """Attributes stand together: the rows between one of them and the nearer end are suspect."""
+    """The rows between an attribute and the nearer end of the matrix. Attributes stand together."""
     outside: set[int] = set()
     for side in (range(size // 2), range(size - 1, size // 2 - 1, -1)):
         rows = list(takewhile(unlisted.__contains__, side))
@@ -114,7 +118,7 @@ def _outside(apart: set[int], unlisted: set[int], size: int) -> set[int]:
 
 
 def _spelt_apart(names: dict[int, str], passed: Collection[int]) -> set[int]:
-    """Plain words before or after all the genes, where those are written in capitals."""
+    """The rows named by plain words, before or after genes that are written in capitals."""
     rows = [row for row in names if row not in passed]
     words = {row for row in rows if _PLAIN_WORD.fullmatch(names[row])}
     if sum(style(names[row])[0] == "upper" for row in rows) < 0.8 * len(rows):
@@ -128,7 +132,7 @@ def _are_fractions(values: Floats) -> bool:
 
 
 def _is_coded(values: Floats) -> bool:
-    """A few whole numbers, of which the second commonest is no rarity."""
+    """Whether a row looks like codes of classes: a few whole numbers, two or more common."""
     counts = _whole_levels(values)
     if not 2 <= len(counts) <= _MOST_LEVELS or sum(counts) < _FEWEST_FOR_A_LABEL:
         return False

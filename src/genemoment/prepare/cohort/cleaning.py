@@ -30,6 +30,10 @@ def clean_array(
 def drop_and_impute(
     values: Floats, genes: Sequence[str], max_missing: float, record: Record
 ) -> tuple[Floats, Mask]:
+    """The values without constant or mostly missing genes, and which genes were kept.
+
+    The remaining gaps are filled with each gene's mean.
+    """
     missing = np.isnan(values).sum(axis=0)
     sparse = (missing > max_missing * len(values)) | (missing == len(values))
     constant = ~sparse & (np.fmax.reduce(values, axis=0) == np.fmin.reduce(values, axis=0))
@@ -52,7 +56,7 @@ def drop_and_impute(
 
 
 def measured_samples(values: Floats, max_missing: float) -> Mask:
-    """Samples are judged on the genes that most of them have."""
+    """Which samples have enough values. They are judged on the genes that most samples have."""
     missing = np.isnan(values)
     common = missing.mean(axis=0) <= 0.5
     gaps = missing.sum(axis=1, where=common)

@@ -33,6 +33,7 @@ _FEWEST_SUMMED = 10
 
 
 def technical_rows(source: Source, annotation: pd.DataFrame) -> Mask:
+    """Which rows are summaries or controls, going by their names and annotation."""
     first = annotation.iloc[:, 0]
     summaries = np.array([bool(SUMMARY_ROW.fullmatch(name)) for name in first], dtype=bool)
     source.record.leave_out("rows", "are totals or a counting tool's summary", first[summaries])
@@ -40,7 +41,10 @@ def technical_rows(source: Source, annotation: pd.DataFrame) -> Mask:
 
 
 def unnamed_totals(source: Source, values: Floats, names: pd.Series, technical: Mask) -> Mask:
-    """A first or last row that is the sum of the others, with or without the `technical` ones."""
+    """Which of the first and last rows is the sum of the others.
+
+    The sum may or may not include the `technical` rows.
+    """
     totals, sample = np.zeros(len(names), dtype=bool), np.nan_to_num(values[:_SUMMED_SAMPLES])
     ordinary = np.flatnonzero(~technical)
     if len(ordinary) > _FEWEST_SUMMED and np.isfinite(sample).all():
@@ -52,6 +56,7 @@ def unnamed_totals(source: Source, values: Floats, names: pd.Series, technical: 
 
 
 def control_rows(source: Source, annotation: pd.DataFrame) -> Mask:
+    """Which rows are control probes or spike-ins."""
     controls = np.zeros(len(annotation), dtype=bool)
     for at, (heading, cells) in enumerate(annotation.items()):
         controls |= cells.isin(_control_marks(heading, cells.unique(), at < _ID_COLUMNS)).to_numpy()

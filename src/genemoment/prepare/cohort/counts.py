@@ -14,13 +14,17 @@ _SHARE_OF_SAMPLES = 0.1
 
 
 def expressed(counts: Floats, min_count: float) -> Mask:
-    """A tenth of the samples is enough, so that a gene of one subtype or arm is kept."""
+    """Which genes reach `min_count` reads, scaled to the median library, in enough samples.
+
+    A tenth of the samples is enough, so that a gene of one subtype or arm is kept.
+    """
     libraries = _libraries(counts)
     reached = (counts >= (min_count * libraries / np.median(libraries))[:, None]) & (counts > 0)
     return np.asarray(reached.sum(axis=0) >= max(_SHARE_OF_SAMPLES * len(counts), 1))
 
 
 def tmm_factors(counts: Floats) -> Floats:
+    """Each sample's normalisation factor: the trimmed mean of its log ratios to a reference."""
     libraries = _libraries(counts)
     quartiles = np.array([np.quantile(row[~np.isnan(row)], 0.75) for row in counts]) / libraries
     if np.median(quartiles) > 0:
@@ -32,7 +36,10 @@ def tmm_factors(counts: Floats) -> Floats:
 
 
 def log_cpm(counts: Floats, factors: Floats) -> Floats:
-    """In place. The prior count grows with the library, so that a zero has one value in all."""
+    """Turn counts into log2 counts per million, in place.
+
+    The prior count grows with the library, so that a zero has the same value in every sample.
+    """
     libraries = (_libraries(counts) * factors)[:, None]
     prior = _PRIOR_COUNT * libraries / libraries.mean()
     counts += prior
@@ -57,7 +64,7 @@ def _trimmed_mean(sample: Floats, reference: Floats) -> float:
 
 
 def _central(values: Floats, trim: float) -> Mask:
-    """Those whose rank is within the trim. Only ties at either bound need their mean rank."""
+    """Which values are left when both ends are trimmed. Ties at a bound go by their mean rank."""
     size, cut = len(values), int(len(values) * trim)
     if not size:
         return np.zeros(0, dtype=bool)

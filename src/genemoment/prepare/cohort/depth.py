@@ -14,9 +14,10 @@ _FAR = 2.5
 
 
 def uneven_levels(values: Floats) -> str | None:
-    """A warning for a finite samples x genes array on its final scale, or None.
+    """A warning if the samples differ much in overall level, or else None.
 
-    Biology moves some genes up and others down. Depth and loading move nearly all of them together.
+    `values` is a finite samples x genes array on its final scale. Biology moves some genes up and
+    others down. Depth and loading move nearly all of them together.
     """
     sample = values[:, :: max(1, values.shape[1] // _SAMPLED_GENES)]
     sample = sample[:, np.ptp(sample, axis=0) > 0]
@@ -36,7 +37,10 @@ def uneven_levels(values: Floats) -> str | None:
 
 
 def _most_genes_follow(deviations: Floats) -> bool:
-    """Half of the genes give the level, and the others show whether they follow it."""
+    """Whether most genes rise and fall with the samples' overall level.
+
+    Half of the genes give the level, and the others show whether they follow it.
+    """
     levels, others = np.median(deviations[:, ::2], axis=1), deviations[:, 1::2]
     levels = levels - levels.mean()
     sizes = np.linalg.norm(levels) * np.linalg.norm(others, axis=0)

@@ -79,7 +79,7 @@ class Link:
 
     @property
     def may_be_chance(self) -> bool:
-        """Row numbers and run orders match any samples that are numbered."""
+        """Whether the column merely numbers rows or runs, and so matches any numbered samples."""
         first = self.column == self.sheet.cells.columns[0] and self.column not in ROW_NAMES
         return self.prior == _UNHEADED and self._is_serial and not first
 
@@ -93,6 +93,7 @@ class Link:
 
 
 def best_link(source: Source, matrix: Matrix, rows: Sequence[int], sheet: Sheet) -> Link:
+    """The best way to join these `rows` of the matrix with the sheet."""
     doubtful = []
     for link in _links(matrix, rows, sheet):
         if len(link.match.found) > 1 and not link.may_be_chance:
@@ -110,9 +111,11 @@ def best_link(source: Source, matrix: Matrix, rows: Sequence[int], sheet: Sheet)
 
 
 def _links(matrix: Matrix, rows: Sequence[int], sheet: Sheet) -> Iterator[Link]:
-    """The best for each way to name the samples. GEO's titles serve as ids too."""
-    own = [] if matrix.sheet is None else [matrix.sheet[name].tolist() for name in matrix.sheet]
-    aliases = [ids for ids in own if len(set(ids)) == len(ids) and ids[0] and not is_number(ids[0])]
+    """The best link for each way to name the samples. GEO's titles serve as ids too."""
+    columns = [] if matrix.sheet is None else [matrix.sheet[name].tolist() for name in matrix.sheet]
+    aliases = [
+        ids for ids in columns if len(set(ids)) == len(ids) and ids[0] and not is_number(ids[0])
+    ]
     for view in sheet.views():
         for ids in (matrix.samples, *aliases):
             ours = [ids[row] for row in rows]
@@ -128,9 +131,12 @@ def _links(matrix: Matrix, rows: Sequence[int], sheet: Sheet) -> Iterator[Link]:
 
 
 def _choose(sheet: Sheet, links: dict[str, Link]) -> Link:
-    """The most plausible column settles who is who. Of those that agree, the closest is used."""
+    """The link to use, of those through the sheet's different columns.
+
+    The most plausible column settles who is who. Of those that agree, the closest is used.
+    """
     scores = {name: link.strength * link.prior for name, link in links.items()}
-    ranking = rank(scores, lambda one, other: links[one].contradicts(links[other]))
+    ranking = rank(scores, lambda name, other: links[name].contradicts(links[other]))
     best = links[ranking.or_refuse(sheet.source, "the column of sample ids", "sample_column")]
     agreeing = [link for link in links.values() if not link.contradicts(best)]
     enough = CLOSE * max(link.strength for link in agreeing)
@@ -154,6 +160,7 @@ def _no_match(source: Source, matrix: Matrix, sheet: Sheet) -> InputError:
 
 
 def layer_advice(matrix: Matrix, sheet: Sheet) -> str:
+    """A sentence, after a space, that names `layer` if each sample has several columns."""
     measures = find_measures(matrix.samples) if matrix.format in ("table", "Parquet") else {}
     if not any(sheet.recognise(list(columns.values())) for columns in measures.values()):
         return ""

@@ -36,6 +36,7 @@ class Loaded(NamedTuple):
 
 
 def load(settings: CohortSettings, record: Record, used: Collection[str]) -> Loaded:
+    """Read the files that the settings name. `used` are the columns that the analyses use."""
     sheet = _sheet(settings, record, used)
     paths, unused = settings.expression_files()
     source = _matrix_source(settings, record, paths)
@@ -57,7 +58,7 @@ def load(settings: CohortSettings, record: Record, used: Collection[str]) -> Loa
 
 
 def _source(settings: CohortSettings, record: Record, path: str, worksheet: str) -> Source:
-    """`worksheet` is the name of the setting that chooses this file's worksheet."""
+    """The source of one file. `worksheet` names the setting that chooses its worksheet."""
     chosen = getattr(settings, worksheet)
     return Source(path, record, settings.encoding, settings.decimal, chosen, worksheet)
 

@@ -16,7 +16,7 @@ _WHOLE_SHARE = 0.25
 
 
 class Logarithm(NamedTuple):
-    """log(count + offset), written with an `error` from rounding."""
+    """The form log(count + offset). `error` is how far rounding may have moved a value."""
 
     base: str = "2"
     offset: float = 1.0
@@ -26,7 +26,10 @@ class Logarithm(NamedTuple):
         return f"{'ln' if self.base == 'e' else 'log' + self.base}(count + {self.offset:g})"
 
     def counts(self, values: Floats) -> Floats:
-        """A count that rounding has blurred is whole again. An estimate keeps its fraction."""
+        """Turn values back into counts.
+
+        A count that rounding has blurred is whole again. An estimate keeps its fraction.
+        """
         counts, blur = self.unrounded(values)
         whole = np.rint(counts)
         return np.maximum(np.where(np.abs(counts - whole) <= blur, whole, counts), 0)
@@ -38,7 +41,10 @@ class Logarithm(NamedTuple):
 
 
 def find_logarithm(seen: Floats) -> Logarithm | None:
-    """The one under which far more of the values are whole counts than chance would make them."""
+    """The logarithm that turned counts into these values, or None.
+
+    It is the one under which far more of the values are whole counts than chance would make them.
+    """
     seen = seen[:: max(1, len(seen) // _SAMPLED_VALUES)]
     if seen.min() < -1.01 or seen.max() > HIGHEST_LOGARITHM:
         return None

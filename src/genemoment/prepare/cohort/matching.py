@@ -41,6 +41,7 @@ class Joined:
 def join_samples(
     source: Source, matrix: Matrix, sheet: Sheet | None, sample_type: str | None
 ) -> Joined:
+    """Give each sample of the matrix its row of the sheet, and what its own file says of it."""
     _refuse_repeats(source, matrix.samples)
     if sheet is None or sheet.positional:
         joined = _by_position(source, matrix, _of_type(source, matrix.samples, sample_type), sheet)
@@ -54,8 +55,10 @@ def join_samples(
         )
     if matrix.sheet is None:
         return joined
-    own = Sheet(source, matrix.sheet).with_plain_numbers().iloc[joined.rows]
-    extra = own.drop(columns=joined.table.columns, errors="ignore").set_axis(joined.table.index)
+    embedded = Sheet(source, matrix.sheet).with_plain_numbers().iloc[joined.rows]
+    extra = embedded.drop(columns=joined.table.columns, errors="ignore").set_axis(
+        joined.table.index
+    )
     categorical = [name for name in matrix.categorical if name in extra]
     return replace(joined, table=pd.concat([joined.table, extra], axis=1), categorical=categorical)
 
@@ -78,7 +81,10 @@ def _by_position(source: Source, matrix: Matrix, rows: list[int], sheet: Sheet |
 
 
 def _with_barcodes(joined: Joined) -> Joined:
-    """GDC names its files at random. The barcode beside them shows the patient and the tissue."""
+    """The samples under their TCGA barcodes, where the files have GDC's random names.
+
+    A barcode shows the patient and the tissue.
+    """
     table = joined.table
     if all(map(_UUID.match, table.index)):
         for name in table:
@@ -122,10 +128,10 @@ def _by_id(source: Source, matrix: Matrix, rows: Sequence[int], sheet: Sheet) ->
     _warn_of_mixed_types(source, link.match)
     _report_matched(source, link, [link.ids[row] for row in rows])
     places = {link.ids[row]: row for row in rows}
-    lanes = {places[first]: [places[one] for one in rest] for first, *rest in link.lanes.values()}
+    lanes = {places[first]: [places[lane] for lane in rest] for first, *rest in link.lanes.values()}
     ids = [name for name in places if name in link.rows]
-    own = {link.pairs.get(name, name): link.rows[name] for name in ids}
-    return Joined([places[name] for name in ids], *one_row_each(link.sheet, own), lanes)
+    sheet_rows = {link.pairs.get(name, name): link.rows[name] for name in ids}
+    return Joined([places[name] for name in ids], *one_row_each(link.sheet, sheet_rows), lanes)
 
 
 def _report_matched(source: Source, link: Link, ids: Sequence[str]) -> None:
@@ -159,7 +165,10 @@ def _report_matched(source: Source, link: Link, ids: Sequence[str]) -> None:
 
 
 def _may_be_sequencer_numbers(pairs: Mapping[str, str]) -> bool:
-    """Illumina adds _S1, _S2 to the names, in the order of its own sheet."""
+    """Whether ids such as S1 may have matched the numbers that a sequencer added.
+
+    Illumina adds _S1, _S2 to the names, in the order of its own sheet.
+    """
     return any(
         re.fullmatch(r"S\d", theirs) and f"_{theirs}" in ours for ours, theirs in pairs.items()
     )
@@ -191,7 +200,10 @@ def _report_contested(source: Source, matrix: Matrix, link: Link) -> None:
 
 
 def _warn_of_mixed_types(source: Source, match: Match) -> None:
-    """A sheet of patients hides the types from the analyses."""
+    """Warn if a sheet of patients was matched to samples of several TCGA types.
+
+    The analyses cannot see the types in such a sheet.
+    """
     kinds = {tcga_sample_type(a) for a, b in match.pairs.items() if not tcga_sample_type(b)}
     if len(kinds - {None}) > 1:
         source.warn(

@@ -28,7 +28,7 @@ from genemoment.prepare.store import Reading
 
 Columns = dict[str, list[str]]
 
-_OWN_LEAD = 4
+_MATRIX_LEAD = 4
 _RULES = {
     "sum": "were summed",
     "mean": "were averaged",
@@ -39,7 +39,7 @@ _RULES = {
 def listed_ids(
     source: Source, groups: Sequence[GroupSource], columns: Columns | pd.DataFrame
 ) -> set[str]:
-    """All that the groups list, in whichever kinds of id suit these columns."""
+    """All the ids that the groups list, in whichever kinds suit these columns."""
     known = KnownGenes(dict(columns))
     return {
         gene
@@ -57,31 +57,31 @@ def name_genes(
     groups: Sequence[GroupSource],
 ) -> tuple[pd.DataFrame, Reading]:
     """The annotation, with the gene map's columns, indexed by the ids that fit the groups best."""
-    annotation, own, inner = _own_columns(source, annotation, settings.gene_column)
+    annotation, in_matrix, inner = _matrix_columns(source, annotation, settings.gene_column)
     mapped: Columns = {}
     if settings.gene_map is not None:
-        mapped, inner = _mapped(source, settings.gene_map, own, inner), {}
-    listed = cache(partial(listed_ids, source, groups, own | inner | mapped))
-    inner = _of_use(inner, own, listed()) if inner else {}
+        mapped, inner = _mapped(source, settings.gene_map, in_matrix, inner), {}
+    listed = cache(partial(listed_ids, source, groups, in_matrix | inner | mapped))
+    inner = _of_use(inner, in_matrix, listed()) if inner else {}
     probes = [
         name
-        for name, ids in own.items()
+        for name, ids in in_matrix.items()
         if name != settings.gene_column and may_number_probes(name, ids)
         if not beats_chance(ids, listed())
     ]
-    columns = _without_probe_numbers(own | inner | mapped, probes, listed)
+    columns = _without_probe_numbers(in_matrix | inner | mapped, probes, listed)
     column = _best_column(source, columns, mapped, listed)
     source.note(f"gene ids are those of the column {shown(column)} ({examples(columns[column])}).")
     source.record.facts["gene_column"] = column
     _warn_of_odd_ids(source, columns[column], column in probes)
     # The transcripts of a gene that has no symbol must still share one name: the gene's id.
-    spare = mapped | own if maps_transcripts(mapped) else own
+    spare = mapped | in_matrix if maps_transcripts(mapped) else in_matrix
     names = _filled_in(source, list(map(as_several, columns[column])), list(spare.values()))
     reading = Reading(column, list(columns), encoding=source.encoding)
     return annotation.assign(**inner, **mapped).set_axis(names), reading
 
 
-def _own_columns(
+def _matrix_columns(
     source: Source, annotation: pd.DataFrame, chosen: str | None
 ) -> tuple[pd.DataFrame, Columns, Columns]:
     """The annotation, its columns of ids, and the parts of those that may be ids."""
@@ -108,10 +108,10 @@ def _own_columns(
     return annotation, id_columns(annotation[[chosen]]), inner if chosen == first else {}
 
 
-def _mapped(source: Source, path: str, whole: Columns, inner: Columns) -> Columns:
+def _mapped(source: Source, path: str, in_matrix: Columns, inner: Columns) -> Columns:
     """The gene map's columns for the matrix's rows. It may know only a part of each name."""
     words = {name: ids for name, ids in inner.items() if not are_numbers(ids)}
-    return translations(Source(path, source.record, source.encoding), whole, words)
+    return translations(Source(path, source.record, source.encoding), in_matrix, words)
 
 
 def _of_use(inner: Columns, others: Columns, listed: Collection[str]) -> Columns:
@@ -131,11 +131,16 @@ def _of_use(inner: Columns, others: Columns, listed: Collection[str]) -> Columns
 def _without_probe_numbers(
     columns: Columns, probes: Collection[str], listed: Callable[[], Collection[str]]
 ) -> Columns:
-    """They are a last resort: where no other ids come near to matching the groups."""
+    """The columns without those of probe numbers.
+
+    Those are a last resort, for when no other ids come near to matching the groups.
+    """
     others = {name: ids for name, ids in columns.items() if name not in probes}
     if not probes or not others:
         return columns
-    served = _OWN_LEAD * KnownGenes(others).count(listed()) >= KnownGenes(columns).count(listed())
+    served = _MATRIX_LEAD * KnownGenes(others).count(listed()) >= KnownGenes(columns).count(
+        listed()
+    )
     return others if served else columns
 
 
@@ -154,7 +159,9 @@ def _best_column(
     # Numbers that were translated to numbers only seem to.
     if best not in mapped or (best in numbers and numbers.keys() - mapped):
         return best
-    return rank({name: n * (1 if name in mapped else _OWN_LEAD) for name, n in counts.items()}).best
+    return rank(
+        {name: n * (1 if name in mapped else _MATRIX_LEAD) for name, n in counts.items()}
+    ).best
 
 
 def _conflict(ids: list[str], others: list[str]) -> bool:
@@ -177,7 +184,10 @@ def _warn_of_odd_ids(source: Source, ids: list[str], are_probes: bool) -> None:
 
 
 def _filled_in(source: Source, ids: list[str], others: list[list[str]]) -> list[str]:
-    """A row without an id stays in the matrix: the test is given all other genes."""
+    """The ids, with another name for each row that lacks one.
+
+    Such a row stays in the matrix, because a group is tested given all other genes.
+    """
     names, unnamed = [], []
     for row, name in enumerate(ids):
         if not name:
@@ -194,7 +204,10 @@ def _filled_in(source: Source, ids: list[str], others: list[list[str]]) -> list[
 def merge_duplicates(
     source: Source, values: Floats, genes: pd.DataFrame, rule: str, max_missing: float
 ) -> tuple[Floats, pd.DataFrame]:
-    """One row for each gene. Dates are not merged: 1-Mar was MARC1, and also MARCH1."""
+    """Merge the rows of each gene into one, by the `rule`.
+
+    Symbols that became dates are not merged: 1-Mar was MARC1, and also MARCH1.
+    """
     dates = set(dates_among(ids := genes.index.tolist()))
     rows = defaultdict(list)
     for row, name in enumerate(ids):

@@ -43,7 +43,7 @@ def sample_part(sheet: Sheet, used: Collection[str]) -> Sheet:
 
 
 def _genes(sheet: Sheet, wanted: set[str]) -> list[str]:
-    """The long runs of numbers between columns of text and those in use."""
+    """The columns that are genes: the long runs of numbers between text and the columns in use."""
     head = sheet.cells.head(_PROBED_ROWS)
     named = np.array([_describes_samples(name) for name in head])
     if named.mean() > 0.5:  # as in Cluster_1, Cluster_2
@@ -60,7 +60,7 @@ def _genes(sheet: Sheet, wanted: set[str]) -> list[str]:
         raise sheet.source.error("it is given as the matrix too, and no column holds a gene.")
     longest = max(runs, key=len)
     styles = Counter(map(style, longest))
-    usual = {one for one, count in styles.items() if count > _RARE_STYLE * len(longest)}
+    usual = {spelling for spelling, count in styles.items() if count > _RARE_STYLE * len(longest)}
     return [
         name
         for run in runs
@@ -76,7 +76,10 @@ def _describes_samples(name: str) -> bool:
 
 
 def _among_genes(named: Mask) -> slice:
-    """From the first long run without a telling name to the last: IDS there is a gene."""
+    """The stretch of columns in which every name is a gene, even one such as IDS.
+
+    It runs from the first long run without the name of an attribute to the last.
+    """
     bounds = np.r_[-1, np.flatnonzero(named), len(named)]
     long = np.flatnonzero(np.diff(bounds) > _LONG_RUN)
     return slice(bounds[long[0]] + 1, bounds[long[-1] + 1]) if len(long) else slice(0)
@@ -91,6 +94,6 @@ def _continues(run: list[str], longest: list[str], head: pd.DataFrame, wanted: s
 
 
 def _trimmed(run: list[str], usual: Collection[tuple[str, bool]]) -> list[str]:
-    """Without the names at its ends that are spelt unlike the genes, as `ldh` is beside TP53."""
+    """The run without names at its ends that are spelt unlike genes, as `ldh` is beside TP53."""
     fitting = [at for at, name in enumerate(run) if style(name) in usual or name[0].isdigit()]
     return run[fitting[0] : fitting[-1] + 1] if fitting else []

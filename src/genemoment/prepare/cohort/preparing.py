@@ -66,7 +66,7 @@ class _Draft:
 def prepare_cohort(
     settings: CohortSettings, sources: Sequence[GroupSource] = (), used: Collection[str] = ()
 ) -> Cohort:
-    """Read, join, name, scale and clean. The groups decide which kind of gene id is used.
+    """Make a clean cohort from a user's files. The groups decide which kind of gene id is used.
 
     `used` names the columns that the analyses use. It matters only where `settings.is_one_table`.
     """
@@ -158,7 +158,10 @@ def _measured_samples(source: Source, draft: _Draft, max_missing: float) -> _Dra
 
 
 def _by_sample(values: Floats, joined: Joined) -> Floats:
-    """One layout in memory for every format, so that sums agree to the last digit."""
+    """A copy of the joined samples' values, with the lanes of each summed.
+
+    It has one layout in memory for every format, so that later sums agree to the last digit.
+    """
     copy = np.empty((len(joined.rows), values.shape[1]))
     for start in range(0, values.shape[1], _GENES_IN_CACHE):
         genes = slice(start, start + _GENES_IN_CACHE)
@@ -238,7 +241,10 @@ def _abundance_of_transcripts(source: Source, draft: _Draft) -> Floats | None:
 def _duplicates_rule(
     source: Source, genes: pd.DataFrame, scale: str, transcripts: bool, setting: str
 ) -> str:
-    """Reads and transcripts add up to a gene. Probes each measure the whole of it."""
+    """How to merge the rows of one gene.
+
+    Reads and transcripts add up to a gene. Probes each measure the whole of it.
+    """
     if setting != "auto":
         return setting
     if transcripts and scale == "log" and genes.index.has_duplicates:

@@ -29,7 +29,10 @@ _FINDINGS = {
 
 
 class ValueScale(NamedTuple):
-    """`name` is counts, linear or log. `undone` is the logarithm that counts came in, if any."""
+    """The scale of a matrix.
+
+    `name` is counts, linear or log. `undone` is the logarithm that counts came in, if any.
+    """
 
     name: str
     undone: Logarithm | None = None
@@ -38,9 +41,10 @@ class ValueScale(NamedTuple):
 def choose_scale(
     source: Source, values: Floats, setting: str, implied: str | None = None
 ) -> ValueScale:
-    """Logged counts become counts again, in place.
+    """The scale that `setting` names, or that the values have.
 
-    `implied` is what the name of the measure says, which tells counts from linear values.
+    Logged counts become counts again, in place. `implied` is what the name of the measure says,
+    which tells counts from linear values.
     """
     sample = values[:: max(1, values.size // _SAMPLED_VALUES)]
     seen = sample[~np.isnan(sample)]
@@ -71,7 +75,11 @@ def choose_scale(
 def _logarithm(
     source: Source, sample: Floats, seen: Floats, setting: str, scale: str
 ) -> Logarithm | None:
-    """Left to itself, it spares logarithms of rounded values that are normalised already."""
+    """The logarithm to undo, if the values are logged counts.
+
+    Unless `scale` asks for it, logarithms of rounded values that are normalised already are left
+    alone.
+    """
     if setting == "log_counts":
         if seen.max() > HIGHEST_LOGARITHM or seen.min() < -1.01:
             span = f"{seen.min():g} to {seen.max():g}"
@@ -86,6 +94,7 @@ def _logarithm(
 
 
 def _recognise(sample: Floats, seen: Floats) -> str:
+    """The scale that the values suggest. `seen` are those of `sample` that are not missing."""
     lowest, whole = seen.min(), seen == np.rint(seen)
     per_million = np.allclose(np.nansum(sample, axis=1), 1e6, rtol=0.01)
     if lowest >= 0 and whole.all() and seen.max() > HIGHEST_LOG:
@@ -102,7 +111,10 @@ def _recognise(sample: Floats, seen: Floats) -> str:
 
 
 def _is_rounded(seen: Floats, whole: Mask) -> bool:
-    """Rounding to a few digits leaves fractions among small values alone, and in most of those."""
+    """Whether the values were rounded to a few digits.
+
+    That leaves fractions only among the small values, and in most of those.
+    """
     fractions = np.unique(seen[~whole])
     if len(fractions) < 3 or fractions[-1] >= 100:
         return False
@@ -110,7 +122,10 @@ def _is_rounded(seen: Floats, whole: Mask) -> bool:
 
 
 def _has_gaps_below_a_cutoff(sample: Floats, seen: Floats) -> bool:
-    """Expression Atlas rounds its values, and leaves those under 0.5 blank."""
+    """Whether the gaps stand for values that were too low to be written.
+
+    Expression Atlas rounds its values, and leaves those under 0.5 blank.
+    """
     if seen.size == sample.size or not 0 < seen.min() <= 1:
         return False
     near = np.fmin.reduce(sample, axis=0, initial=np.inf) <= 4 * seen.min()
@@ -125,13 +140,19 @@ def _has_long_tail(seen: Floats) -> bool:
 
 
 def _is_centred(seen: Floats) -> bool:
-    """Z-scores against reference samples have fewer negatives, but their bulk stays near 0."""
+    """Whether the values are centred, as z-scores are.
+
+    Z-scores against reference samples have fewer negatives, but their bulk stays near 0.
+    """
     negative = np.mean(seen < 0)
     return bool(negative > 0.4 or (negative > 0.1 and np.quantile(seen, 0.75) < 5))
 
 
 def _has_strays(sample: Floats, seen: Floats) -> bool:
-    """A few values past a gap, such as 9999 or a row of ages among logarithms. A tail has none."""
+    """Whether a few values lie past a gap, as 9999 or a row of ages does among logarithms.
+
+    The long tail of linear values has no such gap.
+    """
     above, near = (np.count_nonzero(seen > share * HIGHEST_LOG) for share in (1, _NEAR))
     if not 0 < above < 0.02 * seen.size:
         return False
@@ -145,6 +166,7 @@ def _has_strays(sample: Floats, seen: Floats) -> bool:
 
 
 def _odd_value(sample: Floats, seen: Floats, scale: str) -> str | None:
+    """A warning about a value that may stand for a missing one, or None."""
     if scale == "log":
         low, middle, high = np.quantile(seen, [0.01, 0.5, 0.99])
         extreme = seen[np.abs(seen).argmax()]
@@ -161,6 +183,7 @@ def _odd_value(sample: Floats, seen: Floats, scale: str) -> str | None:
 
 
 def _other_scale(source: Source, sample: Floats, seen: Floats, scale: str) -> str | None:
+    """A warning if the values may as well be on another scale, or None."""
     name = plain_name(source.path).stem.lower()
     if scale == "counts" and "count" not in name and (unit := _NORMALISED.search(name)):
         return (
@@ -189,7 +212,10 @@ def _is_unlike_logs(sample: Floats, seen: Floats) -> bool:
 
 
 def _spread_grows_with_level(sample: Floats) -> bool:
-    """On a linear scale it grows in proportion. Low genes do that under log2(value + 1) too."""
+    """Whether high genes vary in proportion to their level, as on a linear scale.
+
+    Low genes are not asked, because they do so under log2(value + 1) too.
+    """
     varying = sample[:, np.fmax.reduce(sample, axis=0) > np.fmin.reduce(sample, axis=0)]
     if varying.shape[1] < _FEWEST_GENES_FOR_A_TREND:
         return False
@@ -200,7 +226,7 @@ def _spread_grows_with_level(sample: Floats) -> bool:
 
 
 def linear_to_log(source: Source, values: Floats) -> str:
-    """In place. Returns a clause for a Methods section."""
+    """Take log2(value + 1) in place, and return a clause for the Methods paragraph."""
     if negative := int(np.count_nonzero(values < 0)):
         source.warn(f"{counted(negative, 'negative value')} became 0 before the logarithm.")
     np.maximum(values, 0, out=values)
