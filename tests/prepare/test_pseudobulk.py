@@ -233,7 +233,7 @@ def test_an_anndata_gives_what_its_file_gives(tmp_path, store, backed):
 def test_a_view_is_not_copied_and_may_repeat_cells(tmp_path, monkeypatch):
     monkeypatch.setattr(piecewise, "_PIECE_VALUES", 20_000)
     obs = pd.DataFrame({"donor": pd.Categorical([*"ab"] * 2000)}, map(str, range(4000)))
-    whole = anndata.AnnData(np.ones((4000, 1000)), obs)
+    whole = anndata.AnnData(np.ones((4000, 1000)), obs.assign(clones=[["x"], []] * 2000))
     view, settings = whole[np.r_[:3000, 0, 0]], CohortSettings("", pseudobulk=("donor",))
     tracemalloc.start()
     write_summed(view, settings, tmp_path / "a.h5ad")

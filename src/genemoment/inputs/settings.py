@@ -102,7 +102,9 @@ class CohortSettings(Fields):
         "samples_in_rows",
     )
     layer: str | None = setting(
-        "text", "Which of several measures to read, such as tpm; in h5ad, X, raw or a layer."
+        "text",
+        "Which of several measures to read, such as tpm. In an h5ad file, it is X, raw or the "
+        "name of a layer.",
     )
     worksheet: str | None = setting("text", "The worksheet of an xlsx expression matrix.")
     samples_worksheet: str | None = setting("text", "The worksheet of an xlsx sample sheet.")
@@ -127,8 +129,8 @@ class CohortSettings(Fields):
         "number", "Genes and samples with a larger share of missing values are left out.", 0.5
     )
     duplicate_genes: str = choice(
-        "What to do with several rows for one gene. Default: sum counts and transcripts, else "
-        "highest_mean.",
+        "How the rows of one gene are merged. By default, counts and transcripts are summed, and "
+        "otherwise the row with the highest mean is kept.",
         "highest_mean",
         "mean",
         "sum",

@@ -48,7 +48,10 @@ def first_difference(column: pd.Series, rows: Positions, others: Positions) -> i
     elif isinstance(column.dtype, pd.CategoricalDtype):
         values = column.cat.codes.to_numpy()
     else:
-        values, _ = pd.factorize(column)
+        try:
+            values, _ = pd.factorize(column)
+        except TypeError:  # An AnnData in memory may have lists in obs.
+            values, _ = pd.factorize(column.astype(str))
     ours, theirs = values[rows], values[others]
     differ = (ours != theirs) & ~(pd.isna(ours) & pd.isna(theirs))
     return int(differ.argmax()) if differ.any() else None

@@ -20,7 +20,7 @@ from genemoment.inputs.cells.cell_sheet import sheet_for_cells
 from genemoment.inputs.cells.piecewise import NotCountsError, PiecewiseMatrix
 from genemoment.inputs.cells.raw_counts import choose_counts, not_counts
 from genemoment.inputs.expression import Matrix
-from genemoment.inputs.expression.h5ad import gene_table, matrix_keys, read_annotation, var_key
+from genemoment.inputs.expression.h5ad import gene_table, matrix_keys, read_axis_table, var_key
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import texts, unique_names
 from genemoment.inputs.record import counted, examples, shown
@@ -64,9 +64,9 @@ def sum_h5ad(
     matrices = {name: PiecewiseMatrix.of(file[key]) for name, key in keys.items()}
 
     def var_of(name: str) -> pd.DataFrame:
-        return read_annotation(file[var_key(keys[name])])
+        return read_axis_table(file[var_key(keys[name])])
 
-    cells = _annotated(source, matrices, read_annotation(file["obs"]), var_of, settings)
+    cells = _annotated(source, matrices, read_axis_table(file["obs"]), var_of, settings)
     return _summed(source, cells, sheet, settings)
 
 

@@ -31,7 +31,7 @@ def read_h5ad(source: Source, layer: str | None) -> Matrix:
             return _read(source, file, name, keys[name])
         except limits.TooManyCellsError as error:
             with suppress(Exception):  # The refusal holds, even if obs cannot be read.
-                error.obs = read_annotation(file["obs"])
+                error.obs = read_axis_table(file["obs"])
             raise
 
 
@@ -99,10 +99,10 @@ def _read(source: Source, file: h5py.File, name: str, key: str) -> Matrix:
     if n_samples > limits.MAX_CELLS and _density(stored, n_samples, n_genes) < limits.CELL_DENSITY:
         limits.refuse_single_cells(source, n_samples)
     limits.check_shape(source, n_genes, n_samples)
-    obs = read_annotation(file["obs"])
+    obs = read_axis_table(file["obs"])
     if limits.named_like_cells(texts(obs.index[:100])):
         limits.refuse_single_cells(source, n_samples)
-    var = read_annotation(file[var_key(key)])
+    var = read_axis_table(file[var_key(key)])
     if (len(obs), len(var)) != (n_samples, n_genes):
         raise source.error(f"the matrix {shown(name)} does not have the size of obs and var.")
     sheet = text_frame(obs)
@@ -127,8 +127,8 @@ def _element(stored: Any) -> Any:
         return read_elem(stored)
 
 
-def read_annotation(stored: Any) -> pd.DataFrame:
-    """`obs` or `var`. Early releases of anndata stored them as arrays of records."""
+def read_axis_table(stored: Any) -> pd.DataFrame:
+    """Read `obs` or `var`. Early releases of anndata stored them as arrays of records."""
     content = _element(stored)
     if isinstance(content, pd.DataFrame):
         return content
