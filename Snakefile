@@ -111,6 +111,8 @@ rule merge:
         groups=report(plan.path("groups.tsv"), category="Tables"),
         genes=report(plan.path("genes.tsv"), category="Tables"),
         findings=report(plan.path("findings.tsv"), category="Tables"),
+        gene_changes=report(plan.path("gene_changes.tsv"), category="Tables"),
+        sample_quality=report(plan.path("sample_quality.tsv"), category="Tables"),
         scores=directory(plan.path("scores")),
         comparison=report(plan.path("comparison.tsv"), category="Tables"),
         replicates=report(plan.path("replicates.tsv"), category="Tables"),
@@ -143,12 +145,14 @@ rule write_report:
         figures=report(
             directory(plan.path("figures")), patterns=["{name}.svg"], category="Figures"
         ),
+        closing=plan.closing,
         stamp=plan.stamp("report"),
     log:
         plan.log("write_report.log"),
     localrule: True
     conda:
         ENV
+    threads: 8  # or all cores, if there are fewer
     params:
         work="write_report",
         calibrated=plan.calibration is not None,

@@ -35,7 +35,7 @@ properties:
       properties:
         cohort: {type: string}
 
-  # From here to `correction`: defaults, which each analysis may override.
+  # From here to `only`: defaults, which each analysis may override.
   method:
     description: The adjusted test, or the paper's test to the letter.
     type: string
@@ -71,6 +71,12 @@ properties:
     type: string
     enum: [bh, by, holm]
     default: bh
+  only:
+    description: >-
+      Do the enrichment test alone, which takes seconds. The conditional test's columns stay empty
+      until a full run into the same folder adds them.
+    type: string
+    enum: [enrichment]
 
   shards:
     description: "The jobs that share the tests. Default: chosen from the amount of work."

@@ -1,11 +1,12 @@
 # Replicates that share samples are refused as soon as the cohorts are read, not at the merge.
 
-COHORTS = {one.cohort.name: COHORT.format(cohort=one.cohort.key) for one in plan.batches}
+COHORT_OF = {name: batch.cohort.key for batch in plan.batches for name in batch.analysis_keys}
+COHORTS = list(dict.fromkeys(COHORT_OF.values()))
 
 
 rule check_replicates:
     input:
-        list(COHORTS.values()),
+        [COHORT.format(cohort=key) for key in COHORTS],
     output:
         touch(plan.stamp("replicates")),
     log:
@@ -16,7 +17,7 @@ rule check_replicates:
     priority: 1
     params:
         work="check_replicates",
-        cohorts=list(COHORTS),
+        cohorts={name: COHORTS.index(key) for name, key in COHORT_OF.items()},
         settings=lambda wildcards: plan.settings,
     message:
         "Checking that replicates share no samples"

@@ -1,4 +1,4 @@
-"""Test whether a group of genes bears on an outcome given all the other genes."""
+"""Test which groups of genes change with a condition, or go with an outcome."""
 
 from importlib.metadata import version
 from typing import TYPE_CHECKING
@@ -7,8 +7,10 @@ from genemoment.errors import GenemomentError, InputError, UntestableGroupError
 from genemoment.exports import on_demand
 
 if TYPE_CHECKING:
-    from genemoment.api.associations import effects, enrichment
+    from genemoment import plot as plot
+    from genemoment.api.associations import changes, effects, enrichment
     from genemoment.api.functions import one_sample_test, scan, two_sample_test
+    from genemoment.api.whole_run import read, run
     from genemoment.inference.result import GroupResult
     from genemoment.solver import MdsFit, mds
 
@@ -19,20 +21,24 @@ __all__ = [
     "InputError",
     "MdsFit",
     "UntestableGroupError",
+    "changes",
     "effects",
     "enrichment",
     "mds",
     "one_sample_test",
+    "read",
+    "run",
     "scan",
     "two_sample_test",
 ]
 
 _FUNCTIONS = dict.fromkeys(("one_sample_test", "scan", "two_sample_test"), "api.functions")
-_FUNCTIONS |= dict.fromkeys(("effects", "enrichment"), "api.associations")
+_FUNCTIONS |= dict.fromkeys(("changes", "effects", "enrichment"), "api.associations")
+_FUNCTIONS |= dict.fromkeys(("read", "run"), "api.whole_run")
 __getattr__ = on_demand(
-    __name__, **_FUNCTIONS, MdsFit="solver", mds="solver", GroupResult="inference"
+    __name__, **_FUNCTIONS, MdsFit="solver", mds="solver", GroupResult="inference", plot="plot"
 )
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, "plot"})

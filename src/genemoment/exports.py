@@ -6,11 +6,12 @@ from typing import Any
 
 
 def on_demand(package: str, **modules: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a package, given the module of each name."""
+    """The `__getattr__` of a package, given the module of each name. A module may be the name."""
 
     def attribute(name: str) -> Any:
         if name not in modules:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(f"{package}.{modules[name]}"), name)
+        module = import_module(f"{package}.{modules[name]}")
+        return module if modules[name] == name else getattr(module, name)
 
     return attribute

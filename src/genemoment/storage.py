@@ -9,7 +9,7 @@ from pathlib import Path
 
 from genemoment.errors import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Of run.json, plot_data/ and prepared cohorts. Every earlier version is still read."""
 PARTIAL = ".partial-"
 

@@ -1,39 +1,30 @@
 """Analyses of the very same samples, for all of which one fit of a group's genes serves."""
 
-import logging
 import mmap
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from genemoment.arrays import Floats, Positions
-from genemoment.errors import InputError, UntestableGroupError
-from genemoment.inference.group_scores import GroupScorer
-from genemoment.prepare.analysis import Analysis, prepare_analysis
-from genemoment.prepare.groups import Group
-from genemoment.prepare.question import AnalysisSettings
+from genemoment.arrays import Floats, Mask, Positions
+from genemoment.inference.arms import Samples
+from genemoment.inference.cautions import MIN_DIMENSION
+from genemoment.inference.group_scores import GroupScorer, mean_expression
+from genemoment.prepare.analysis import Analysis
 from genemoment.prepare.store import Cohort
-from genemoment.results.summary import sample_fingerprints
-from genemoment.results.tables import Cells, result_cells
+from genemoment.solver.threads import one_thread
 
 if TYPE_CHECKING:
-    from genemoment.analyse.explaining import Explainer
-    from genemoment.inference.fit import GroupFit
-    from genemoment.inference.result import GroupResult
     from genemoment.inference.tester import GroupTester
-
-Value = TypeVar("Value")
-
-logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Design:
-    cohort: Cohort
+    """Some analyses, by key, with the matrix and the options that they share."""
+
     analyses: dict[str, Analysis]
     method: str
     standardize: bool
@@ -42,6 +33,10 @@ class Design:
     @property
     def first(self) -> Analysis:
         return next(iter(self.analyses.values()))
+
+    @property
+    def cohort(self) -> Cohort:
+        return self.first.cohort
 
     @cached_property
     def matrix(self) -> tuple[Floats, Positions]:
@@ -53,35 +48,20 @@ class Design:
 
     @cached_property
     def tester(self) -> "GroupTester":
-        return self._tester(self.method, self.standardize)
-
-    @cached_property
-    def scorer(self) -> GroupScorer:
-        return GroupScorer(*self.matrix)
-
-    @cached_property
-    def explainer(self) -> "Explainer":
-        from genemoment.analyse.explaining import Explainer
-
-        # The paper's method may leave out the intercept, and samples that it cannot pair.
-        whole = self.standardize and (self.method == "adjusted" or self.first.arms is None)
-        samples = (self.tester if whole else self._tester("adjusted", True)).samples
-        outcomes = {key: one.outcome for key, one in self.analyses.items()}
-        return Explainer(self.tester, samples, self.scorer, outcomes)
-
-    def _tester(self, method: str, standardize: bool) -> "GroupTester":
+        """The engine of the conditional test."""
         from genemoment.inference.tester import GroupTester
 
+        layout = self.first.conditional[1]
         tester = GroupTester(
             self.matrix[0],
             genes=list(self.cohort.genes.index),
             rows=self.matrix[1],
-            covariates=self.first.covariates,
-            in_first_arm=self.first.in_first_arm,
+            covariates=layout.covariates,
+            in_first_arm=layout.in_first_arm,
             sample_ids=self.first.sample_ids,
-            method=method,
-            standardize=standardize,
-            subjects=self.first.compared_within,
+            method=self.method,
+            standardize=self.standardize,
+            subjects=layout.subjects,
             seed=self.seed,
         )
         # The tester has its own copy, and mapped pages count as the job's memory until given back.
@@ -89,102 +69,43 @@ class Design:
             mapping.madvise(mmap.MADV_DONTNEED)
         return tester
 
-    def test(
-        self, group: Group, min_size: int, max_size: int, *, only: Sequence[str] | None = None
-    ) -> dict[str, Cells]:
-        """The group's test in each analysis, without the genes that do not vary in its samples.
+    @property
+    def _tester_is_standard(self) -> bool:
+        """The paper's method may leave out the intercept, and samples that it cannot pair."""
+        has_arms = self.first.conditional[1].in_first_arm is not None
+        return self.standardize and (self.method == "adjusted" or not has_arms)
 
-        An analysis gets the same digits whichever others are tested with it.
-        """
-        analyses = self.analyses if only is None else {key: self.analyses[key] for key in only}
-        group = group.restricted(self.tester.varying, min_size, max_size)
-        fit = or_status(group, lambda: self.tester.fit(group.positions))
+    @cached_property
+    def samples(self) -> Samples:
+        """All the samples, with standardised genes from which the covariates are removed."""
+        if self._tester_is_standard and self.first.procedure.has_conditional:
+            return self.tester.samples
+        with one_thread():
+            return Samples.of(*self.matrix, self.first.conditional[1])
 
-        found = (
-            [fit] * len(analyses)
-            if isinstance(fit, str)
-            else _tests(group, fit, [*analyses.values()])
-        )
-        tests = {
-            key: ({"status": one} if isinstance(one, str) else result_cells(one))
-            | {"n_genes": len(group.positions)}
-            for key, one in zip(analyses, found, strict=True)
-        }
-        self.explainer.add_to(tests, group.positions)
-        return tests
+    @cached_property
+    def varying(self) -> Mask:
+        """The genes that vary in these samples. No other counts as a member of a group."""
+        if self._tester_is_standard or min(self.first.procedure.dimensions) < MIN_DIMENSION:
+            return self.samples.gene_lengths > 0
+        return self.tester.varying
 
-    def identities(self) -> dict[str, Any]:
-        """The fields of a summary by which the same samples and subjects are found elsewhere."""
-        first, cohort = self.first, self.cohort
-        genes, averaged = list(cohort.genes.index), {}
-        if first.subject_use == "averaged":
-            own = sample_fingerprints(cohort.expression, first.rows, genes)
-            averaged = dict(zip(map(str, cohort.samples.index[first.rows]), own, strict=True))
-        return {
-            "sample_ids": first.sample_ids,
-            "fingerprints": sample_fingerprints(*self.matrix, genes),
-            "averaged": averaged,
-            "subject_ids": first.subjects.names if first.subjects else [],
-            "arms": first.arms,
-        }
+    @cached_property
+    def scorer(self) -> GroupScorer:
+        return GroupScorer(*self.matrix)
 
-    def described(self) -> dict[str, dict[str, Any]]:
-        """The fields of each analysis's summary that come from the data."""
-        first, overview = self.first, self.tester.overview()
-        shared = self.identities() | {
-            "n_genes": int(self.tester.varying.sum()),
-            "in_first_arm": None if first.in_first_arm is None else first.in_first_arm.tolist(),
-            "components": overview.components.tolist(),
-            "explained": overview.explained.tolist(),
-            "n_factors": int(overview.n_factors),
-            "warnings": overview.warnings,
-        }
-        return {key: shared | one.described() for key, one in self.analyses.items()}
+    def scores(self, members: csr_array) -> Floats:
+        """Groups x samples: what the effects are about. For a condition, the mean expression."""
+        if self.first.question.is_change:
+            return mean_expression(*self.matrix, members)
+        return self.scorer.scores(members)
 
 
 def designs(
-    cohort: Cohort,
-    questions: Mapping[str, Any],
-    method: str,
-    standardize: bool,
-    seed: int,
-    review: bool = True,
+    analyses: Mapping[str, Analysis], method: str, standardize: bool, seed: int
 ) -> Iterator[Design]:
-    """One for all the questions, unless they use different samples, or use subjects differently."""
+    """One design for all the analyses, unless they use different samples, or use them otherwise."""
     alike: dict[object, dict[str, Analysis]] = {}
-    for key, columns in questions.items():
-        settings = AnalysisSettings.from_config(columns)
-        analysis = prepare_analysis(cohort, settings, method=method, review=review)
+    for key, analysis in analyses.items():
         alike.setdefault(analysis.shape, {})[key] = analysis
-    return (Design(cohort, analyses, method, standardize, seed) for analyses in alike.values())
-
-
-def group_row(analysis: str, group: Group, tested: Cells) -> Cells:
-    listed = {"group": group.name, "n_genes": len(group.positions), "analysis": analysis}
-    return vars(group) | listed | tested
-
-
-def _tests(group: Group, fit: "GroupFit", analyses: list[Analysis]) -> list["GroupResult | str"]:
-    """All at once; if one of them fails, each for itself."""
-    outcomes = [one.outcome for one in analyses]
-    nulls = [None if one.null is None else one.null[list(group.positions)] for one in analyses]
-    if len(analyses) > 1:
-        with suppress(UntestableGroupError, ArithmeticError, ValueError, RuntimeError):
-            return list(fit.tests(outcomes, nulls))
-    return [or_status(group, partial(fit.test, *one)) for one in zip(outcomes, nulls, strict=True)]
-
-
-def or_status(group: Group, work: Callable[[], Value]) -> Value | str:
-    """The result of `work`, or the status of a group that fails: it must not end the run."""
-    if group.status != "ok":
-        return group.status
-    try:
-        return work()
-    except UntestableGroupError as error:
-        logger.info("%s: %s", group.name, error)
-        return error.status
-    except InputError:
-        raise
-    except (ArithmeticError, ValueError, RuntimeError):
-        logger.exception("%s failed", group.name)
-        return "failed"
+    return (Design(sharing, method, standardize, seed) for sharing in alike.values())

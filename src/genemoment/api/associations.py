@@ -1,19 +1,25 @@
-"""Enrichment and effect sizes. Data is given as for the tests of `functions`."""
+"""Enrichment, changes and effect sizes. Data is given as for the tests of `functions`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from genemoment.analyse.conditional import ConditionalTests
+from genemoment.analyse.design import Design
+from genemoment.analyse.enriching import enrich
 from genemoment.api.given_matrix import GivenMatrix
-from genemoment.api.in_memory import design_of, warn
+from genemoment.api.in_memory import Call, GivenGroups
+from genemoment.api.python_words import in_python_words, warn
 from genemoment.inference.effects import GeneEffect
 from genemoment.inference.multiplicity import adjust
 from genemoment.inputs.record import examples
-from genemoment.prepare.groups import define_groups
-from genemoment.results.columns import ARM_COLUMNS, ENRICHMENT_COLUMNS
-from genemoment.results.tables import in_columns
+from genemoment.prepare.groups import Group
+from genemoment.results.columns import ARM_COLUMNS, ENRICHMENT_COLUMNS, ResultColumn
+from genemoment.results.tables import correct, in_columns
 
 
+@in_python_words
 def enrichment(
     X: Any,
     y: Any,
@@ -28,45 +34,123 @@ def enrichment(
     min_size: int = 3,
     max_size: int = 500,
     correction: str = "bh",
+    scale: str | None = None,
+    layer: str | None = None,
 ) -> pd.DataFrame:
-    """The enrichment columns of `scan` alone, smallest p-value first, with no selector fit.
+    """Which groups go with an outcome? The enrichment columns of `scan`, smallest p-value first.
 
     With `arm`, each arm's own effect follows. A group that is too small or large has a blank row.
     """
     adjust([], correction)  # A wrong name is refused before the work, not after it.
-    matrix = GivenMatrix.of(X, "X")
-    source, by_name = matrix.group_source(groups)
-    roles = {"outcome": y, "arm": arm, "event": event, "subject": subject}
-    roles |= {"event_levels": event_levels, "effect_scale": effect_scale}
-    design = design_of(matrix, covariates, ("adjusted", True, 0), merging=by_name, **roles)
-    listed, record = define_groups(design.cohort, [source], min_size, max_size)
-    warn(*record.warnings)
-    if not design.tester.varying.all():
-        listed = [one.restricted(design.tester.varying, min_size, max_size) for one in listed]
-    usable = {at: one.positions for at, one in enumerate(listed) if one.status == "ok"}
-    found = design.explainer.enrichment(next(iter(design.analyses)), list(usable.values()))
-    found = found.set_axis(list(usable)).reindex(range(len(listed)))
-    columns = ENRICHMENT_COLUMNS | (ARM_COLUMNS if arm is not None else {})
-    table = in_columns(found.assign(group=[one.name for one in listed]), columns)
-    table["q_enriched"] = adjust(table["p_enriched"], correction)
-    return table.sort_values(["p_enriched", "group"], ignore_index=True)
+    matrix = GivenMatrix.of(X, "X", layer)
+    given = GivenGroups(groups, matrix)
+    design = Call(
+        matrix=matrix,
+        columns={"outcome": y, "arm": arm, "event": event, "subject": subject},
+        covariates=covariates,
+        settings={"event_levels": event_levels, "effect_scale": effect_scale},
+        scale=scale,
+        by_name=given.by_name,
+    ).design()
+    listed = given.in_cohort(design.cohort, min_size, max_size)
+    return _enrichment_table(design, listed, (min_size, max_size), correction)
 
 
+@in_python_words
+def changes(
+    X: Any,
+    condition: Any,
+    groups: Any,
+    *,
+    reference: Any = None,
+    covariates: Any = None,
+    arm: Any = None,
+    subject: Any = None,
+    arms: Any = None,
+    min_size: int = 3,
+    max_size: int = 500,
+    correction: str = "bh",
+    scale: str | None = None,
+    layer: str | None = None,
+) -> pd.DataFrame:
+    """Which groups change with a condition? Expression is the response.
+
+    There is a row for each group and `level`, and `effect` is the mean log fold change of the
+    group's genes against the `reference`. For a condition of numbers it is per unit, and `level`
+    is empty. With `arm`, it is the first arm's change less the second's, and each arm's own
+    follows. `arms` gives their order; of more than two, each is set against the last.
+    """
+    adjust([], correction)  # A wrong name is refused before the work, not after it.
+    matrix = GivenMatrix.of(X, "X", layer)
+    given = GivenGroups(groups, matrix)
+    designs = Call(
+        matrix=matrix,
+        columns={"condition": condition, "arm": arm, "subject": subject},
+        covariates=covariates,
+        settings={"reference": reference, "arms": arms},
+        scale=scale,
+        by_name=given.by_name,
+    ).designs()
+    listed = given.in_cohort(next(iter(designs.values())).cohort, min_size, max_size)
+    tables = []
+    for design in designs.values():
+        question = design.first.question
+        table = _enrichment_table(design, listed, (min_size, max_size), correction)
+        table.insert(1, "level", question.levels.level if question.levels else "")
+        if question.arms and arms is not None and len(arms) > 2:
+            table["arm"] = question.arms.level
+        tables.append(table)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _enrichment_table(
+    design: Design, groups: list[Group], sizes: tuple[int, int], correction: str
+) -> pd.DataFrame:
+    (key,) = design.analyses
+    enriched = enrich(design, key, groups, *sizes)
+    tested = [
+        at for at, group in enumerate(enriched.usable(groups, *sizes)) if group.status == "ok"
+    ]
+    found = pd.DataFrame(enriched.columns, tested).reindex(range(len(groups)))
+    columns: Mapping[str, ResultColumn] = ENRICHMENT_COLUMNS
+    if design.first.question.arms:
+        columns = ENRICHMENT_COLUMNS | ARM_COLUMNS
+    table = in_columns(found.assign(group=[group.name for group in groups]), columns)
+    table["collection"] = [group.collection for group in groups]
+    correct(table, correction)
+    return table[list(columns)].sort_values(["p_enriched", "group"], ignore_index=True)
+
+
+@in_python_words
 def effects(
-    X: Any, y: Any, genes: Any, *, covariates: Any = None, subject: Any = None, seed: int = 0
+    X: Any,
+    y: Any,
+    genes: Any,
+    *,
+    covariates: Any = None,
+    subject: Any = None,
+    seed: int = 0,
+    scale: str | None = None,
+    layer: str | None = None,
 ) -> pd.DataFrame:
     """Each gene's coefficient given all other genes, in the units of `X`, with its 95% interval.
 
     The interval holds the null values that the test of that gene alone accepts. It does not allow
     for a gene having been chosen for its score. An outcome of two levels is taken as 0 and 1.
     """
-    matrix = GivenMatrix.of(X, "X")
+    matrix = GivenMatrix.of(X, "X", layer)
     positions = list(dict.fromkeys(matrix.positions(matrix.members(genes), "genes")))
-    roles = {"outcome": y, "subject": subject, "effect_scale": "linear"}
-    design = design_of(matrix, covariates, ("adjusted", True, seed), **roles)
-    (key,) = design.analyses
-    rows = [design.explainer.effect(key, gene) for gene in positions]
+    design = Call(
+        matrix=matrix,
+        columns={"outcome": y, "subject": subject},
+        covariates=covariates,
+        settings={"effect_scale": "linear"},
+        scale=scale,
+        seed=seed,
+    ).design()
+    (key,), tests = design.analyses, ConditionalTests(design)
+    rows = [tests.effect(key, gene) for gene in positions]
     table = pd.DataFrame(rows, matrix.genes[positions].rename("gene"), GeneEffect._fields, float)
     if len(blank := table.index[table["p_value"].isna()]):
-        warn(f"These genes do not vary, or the others reproduce them: {examples(blank)}.")
+        warn([f"These genes do not vary, or the others reproduce them: {examples(blank)}."])
     return table

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -15,12 +14,12 @@ from genemoment.errors import InputError
 from genemoment.inputs.frames import unique_names
 from genemoment.inputs.genes import GeneIndex
 from genemoment.inputs.record import counted, examples, shown
-from genemoment.inputs.settings import GroupSource, group_sources
+from genemoment.inputs.settings import GroupSource, hint
 
 
 @dataclass(frozen=True)
 class GivenMatrix:
-    """Samples x genes. An axis without labels has a `RangeIndex`."""
+    """A user's matrix, samples x genes. An axis without labels has a `RangeIndex`."""
 
     name: str
     values: Floats
@@ -28,9 +27,12 @@ class GivenMatrix:
     sheet: pd.DataFrame
 
     @classmethod
-    def of(cls, X: Any, name: str) -> Self:
+    def of(cls, X: Any, name: str, layer: str | None = None) -> Self:
         if hasattr(X, "var_names"):
-            return cls(name, _numbers(X.X, name), X.var_names, X.obs)
+            values, genes = layer_of(X, layer, name)
+            return cls(name, _numbers(values, name), genes.index, X.obs)
+        if layer is not None:
+            raise InputError(f"`layer` is {layer!r}, but {name} is no AnnData, and has no layers.")
         values = _numbers(X, name)
         if isinstance(X, pd.DataFrame):
             return cls(name, values, X.columns, pd.DataFrame(index=X.index))
@@ -98,22 +100,24 @@ class GivenMatrix:
 
     def group_source(self, groups: Any) -> tuple[GroupSource, bool]:
         """The groups as a config would give them, and whether none holds a column position."""
-        if isinstance(groups, str | PathLike):
-            return group_sources([str(groups)])[0], True
         if not isinstance(groups, Iterable):
-            raise InputError(f"groups must be a mapping, a list or a path, not {groups!r}.")
+            raise InputError(
+                f"groups must be a mapping, a list, a table or a path, not {groups!r}."
+            )
         named = list(
             groups.items() if isinstance(groups, Mapping | pd.Series) else enumerate(groups)
         )
         lists = [self.members(group) for _, group in named]
         placed = {gene for gene in set().union(*lists) if not isinstance(gene, str)}
         names = {gene: self.names[self._columns(gene)[0]] for gene in placed}
-        genes = ([names.get(gene, gene) for gene in one] if placed else one for one in lists)
+        genes = (
+            [names.get(gene, gene) for gene in members] if placed else members for members in lists
+        )
         sets = dict(zip(unique_names(str(name) for name, _ in named), genes, strict=True))
         return GroupSource(sets=sets, name="custom"), not placed
 
     def _columns(self, gene: Any) -> list[int]:
-        """As for the command, a gene stands for all columns that name it, such as `A /// B`."""
+        """A gene's columns: as for the command, all that name it, such as `A /// B`."""
         if isinstance(gene, str):
             if len(rows := self.index.rows(gene)) > len(set(self.genes[rows])):
                 raise InputError(f"{len(rows)} columns of {self.name} are named {shown(gene)}.")
@@ -140,7 +144,7 @@ class GivenMatrix:
         return [position for columns in found.values() for position in columns]
 
     def coefficients(self, null: Any, order: list[int]) -> Floats:
-        """One for every gene, from a mapping by gene, one number, or numbers in `order`."""
+        """Every gene's coefficient, from a mapping by gene, one number, or numbers in `order`."""
         if isinstance(null, Mapping) or (isinstance(null, pd.Series) and labelled(null.index)):
             pairs = [
                 (at, value) for gene, value in null.items() for at in self.positions([gene], "null")
@@ -158,7 +162,7 @@ class GivenMatrix:
         return coefficients
 
     def in_order_of(self, other: "GivenMatrix") -> "GivenMatrix":
-        """With the genes as `other` has them."""
+        """This matrix, with the genes as `other` has them."""
         by_name = labelled(self.genes) and labelled(other.genes)
         if by_name and not self.genes.equals(other.genes):
             repeated = [gene for ids in (self.genes, other.genes) for gene in ids[ids.duplicated()]]
@@ -174,6 +178,21 @@ class GivenMatrix:
                 f"{other.name} has {len(other.genes)} genes and {self.name} has {len(self.genes)}."
             )
         return self
+
+
+def layer_of(data: Any, layer: str | None, name: str) -> tuple[Any, pd.DataFrame]:
+    """An AnnData's matrix `X`, `raw` or a layer, and the table of that matrix's genes."""
+    if layer in (None, "X") and data.X is not None:
+        return data.X, data.var
+    if layer in data.layers:
+        return data.layers[layer], data.var
+    if layer == "raw" and data.raw is not None:
+        return data.raw.X, data.raw.var
+    held = [key for key, matrix in {"X": data.X, "raw": data.raw}.items() if matrix is not None]
+    raise InputError(
+        f"{name} has no matrix {shown(layer or 'X')}. Set {hint('layer')} to one of "
+        f"{examples([*held, *data.layers], 12)}."
+    )
 
 
 def _numbers(X: Any, name: str) -> Floats:

@@ -13,10 +13,19 @@ from genemoment.compare.across import write_comparison
 from genemoment.compare.alignment import question_key
 from genemoment.compare.replicates import Replicates, refuse_shared_samples
 from genemoment.errors import InputError
+from genemoment.pipeline.costs import available_cores
 from genemoment.report.build import write_report
 from genemoment.report.terminal import headlines
 from genemoment.results.findings import finding_numbers
-from genemoment.results.folder import FINDINGS, GROUPS, RUN, Results, write_results
+from genemoment.results.folder import (
+    CHANGES,
+    FINDINGS,
+    GROUPS,
+    QUALITY,
+    RUN,
+    Results,
+    write_results,
+)
 from genemoment.results.scores import SCORES, copy_scores, free_stem
 from genemoment.results.summary import AnalysisSummary
 from genemoment.results.tables import Tables
@@ -77,7 +86,7 @@ def _check_folders(sources: list[Results], out: Path) -> None:
             raise InputError(f"{source.folder} is given twice, and shares samples with itself.")
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Give a folder to --out.")
-    written = (GROUPS, FINDINGS, RUN, SCORES, "figures", "plot_data")
+    written = (GROUPS, FINDINGS, CHANGES, QUALITY, RUN, SCORES, "figures", "plot_data")
     taken = any((out / name).exists() for name in written)
     if out.resolve() in places or (taken and not _is_merge(out)):
         raise InputError(f"{out} holds results that a merge would replace. Choose another --out.")
@@ -88,15 +97,15 @@ def _is_merge(folder: Path) -> bool:
 
 
 def _unique_names(sources: list[Results]) -> Renaming:
-    """An analysis keeps its name, unless another has it too: then its folder's is put before."""
+    """The analyses' new names. A name that several have gains the name of its folder."""
     uses = Counter(summary.name for source in sources for summary in source.summaries)
     paths = [source.folder.resolve().parts for source in sources]
     longest = max(map(len, paths))
     for depth in range(1, longest + 1):
         renaming = {
             source: {
-                one.name: "/".join([*path[-depth:], one.name]) if uses[one.name] > 1 else one.name
-                for one in source.summaries
+                name: "/".join([*path[-depth:], name]) if uses[name] > 1 else name
+                for name in (summary.name for summary in source.summaries)
             }
             for source, path in zip(sources, paths, strict=True)
         }
@@ -109,17 +118,17 @@ def _score_stems(renaming: Renaming) -> dict[tuple[Results, str | None], str]:
     """The new stem of each folder's files of scores, which analyses may share."""
     stems: dict[tuple[Results, str | None], str] = {}
     for source, names in renaming.items():
-        for one in source.summaries:
-            if one.scores and (source, one.scores) not in stems:
-                stems[source, one.scores] = free_stem(names[one.name], stems.values())
+        for summary in source.summaries:
+            if summary.scores and (source, summary.scores) not in stems:
+                stems[source, summary.scores] = free_stem(names[summary.name], stems.values())
     return stems
 
 
 def _same_questions(renaming: Renaming) -> list[list[str]]:
     askers: dict[Any, dict[str, Results]] = defaultdict(dict)
     for source, names in renaming.items():
-        for one in source.summaries:
-            askers[question_key(one)][names[one.name]] = source
+        for summary in source.summaries:
+            askers[question_key(summary)][names[summary.name]] = source
     return [list(found) for found in askers.values() if len(set(found.values())) > 1]
 
 
@@ -129,16 +138,16 @@ def _with_declared(sets: list[Replicates], renaming: Renaming) -> list[Replicate
     for source, names in renaming.items():
         for name, entry in source.declared_replicates.items():
             analyses = [names[analysis] for analysis in entry["analyses"]]
-            if not any(set(analyses) <= set(one.analyses) for one in sets):
-                label = " + ".join(analyses) if any(one.name == name for one in sets) else name
+            if not any(set(analyses) <= set(other.analyses) for other in sets):
+                label = " + ".join(analyses) if any(other.name == name for other in sets) else name
                 sets.append(Replicates(label, **{**entry, "analyses": analyses}))
     return sets
 
 
 def _refuse_or_advise(sets: list[Replicates], summaries: list[AnalysisSummary]) -> None:
     try:
-        for one in sets:
-            refuse_shared_samples(one, summaries)
+        for replicates in sets:
+            refuse_shared_samples(replicates, summaries)
     except InputError as error:
         raise InputError(
             f"{error} Use --replicates to name the analyses to combine, or --no-combine to show "
@@ -154,18 +163,26 @@ def _write_merged(
         for source, names in renaming.items()
         for old, new in names.items()
     ]
-    write_results(folder, summaries, tables, _run_record(renaming, sets))
+    quality = [
+        source.sample_quality.assign(
+            cohort=f"{source.folder.resolve().name}/" + source.sample_quality["cohort"]
+        )
+        for source in renaming
+        if len(source.sample_quality)
+    ]
+    record = _run_record(renaming, sets)
+    write_results(folder, summaries, tables, record, pd.concat(quality) if quality else None)
     write_comparison(folder)
-    write_report(folder)
+    write_report(folder, cores=available_cores())
 
 
 def _renamed(source: Results, old: str, new: str) -> Tables:
-    """Findings are numbered anew, as results of format version 1 have no numbers."""
-    analysis, points = source.analyses[old], source.points
+    """An analysis's rows under its new name. Format version 1 gets its findings numbered."""
+    analysis = source.analyses[old]
     numbers = finding_numbers([*analysis.programmes, *analysis.findings])
     groups = analysis.groups.assign(finding=pd.Series(numbers, dtype="Int64"))
-    parts = groups, analysis.genes, points[points["analysis"] == old]
-    return Tables(*(part.assign(analysis=new) for part in parts))
+    others = (table[table["analysis"] == old] for table in (source.points, source.gene_changes))
+    return Tables(*(table.assign(analysis=new) for table in (groups, analysis.genes, *others)))
 
 
 def _run_record(renaming: Renaming, sets: list[Replicates]) -> dict[str, Any]:
@@ -174,6 +191,11 @@ def _run_record(renaming: Renaming, sets: list[Replicates]) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "versions": {"genemoment": __version__},
         "settings": {"replicates": declared},
+        "skipped": {
+            f"{source.folder.resolve().name}/{name}": reason
+            for source in renaming
+            for name, reason in source.skipped.items()
+        },
         "merged": [
             {"folder": str(source.folder.resolve()), "analyses": names, "run": source.run}
             for source, names in renaming.items()

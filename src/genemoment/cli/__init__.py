@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _printable(line: str) -> str:
-    """Names from users' files may hold what the terminal cannot show, or would obey."""
-    shown = "".join(one if one.isprintable() else repr(one)[1:-1] for one in line)
+    """The line, escaped where users' names hold what a terminal cannot show, or would obey."""
+    shown = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line)
     encoding = sys.stdout.encoding or "utf-8"
     return shown.encode(encoding, "backslashreplace").decode(encoding)

@@ -20,10 +20,16 @@ _COMMANDS = {
     "check": "Say how each file is read, and what a run would cost.",
     "calibrate": "Measure size and power on your own matrix and groups.",
     "study": "Repeat the paper's simulation study.",
+    "plot": "Draw any groups of a finished folder, or all the figures that a run leaves out.",
     "merge": "Compare and combine finished result folders.",
 }
 _PLACEHOLDERS = {"integer": "N", "number": "X"}
-_METAVARS = {"keep": {"metavar": "COLUMN=VALUE"}, "event_levels": {"metavar": "VALUE"}}
+_COLUMN_KEYS = ("outcome", "condition", "versus", "covariates", "categorical", "arm", "event")
+_METAVARS = {
+    **{key: {"metavar": "COLUMN"} for key in (*_COLUMN_KEYS, "subject", "split", "pseudobulk")},
+    **{key: {"metavar": "LEVEL"} for key in ("reference", "arms", "event_levels")},
+    "keep": {"metavar": "COLUMN=VALUE"},
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,13 +41,13 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    """Whatever follows `--` is for Snakemake."""
+    """The arguments of a command. Whatever follows `--` is for Snakemake."""
     argv = list(argv)
     split = argv.index("--") if "--" in argv else len(argv)
     parser = _parser()
     arguments = parser.parse_args(argv[:split] or ["--help"])
     arguments.snakemake = argv[split + 1 :]
-    if arguments.snakemake and arguments.command in ("init", "merge"):
+    if arguments.snakemake and arguments.command in ("init", "merge", "plot"):
         parser.error(f"{arguments.command} takes no arguments for Snakemake")
     return arguments
 
@@ -86,8 +92,8 @@ def _parser() -> _Parser:
     sections = _sections()
     for name in ("run", "check", "calibrate"):
         sub[name].usage = (
-            "%(prog)s --expression FILE --samples FILE --outcome COLUMN --groups FILE [FILE ...] "
-            "--out DIR [options] [-- FOR SNAKEMAKE]\n"
+            "%(prog)s --expression FILE --samples FILE (--condition | --outcome) COLUMN\n"
+            "         --groups FILE [FILE ...] --out DIR [options] [-- FOR SNAKEMAKE]\n"
             "       %(prog)s --config FILE [options] [-- FOR SNAKEMAKE]"
         )
         _add_inputs(sub[name], sections)
@@ -100,6 +106,7 @@ def _parser() -> _Parser:
         _add_execution(sub[name])
     sub["init"].add_argument("folder", type=Path, metavar="DIR", help="Where to write the config.")
     _add_merge(sub["merge"])
+    _add_plot(sub["plot"])
     return parser
 
 
@@ -115,7 +122,7 @@ def _add_inputs(parser: argparse.ArgumentParser, sections: Mapping[str, dict[str
     _add_settings(analysis, "analysis", sections["analysis"])
     analysis.add_argument(
         "--name",
-        help="The analysis's name; several outcomes each add theirs. Default: its columns.",
+        help="The analysis's name. Several outcomes, contrasts or subgroups each add theirs.",
     )
     groups = parser.add_argument_group("the groups")
     groups.add_argument(
@@ -159,6 +166,21 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 1 or more")
     return int(text)
+
+
+def _add_plot(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="DIR", help="A finished result folder.")
+    add(
+        "--groups",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="The groups to draw, hits or not. Write COLLECTION:NAME where a name is not enough. "
+        "Without any, the report is written again with the figures of every finding.",
+    )
+    add("--analysis", nargs="+", action="extend", metavar="NAME", help="Default: all.")
+    add("--out", type=Path, metavar="DIR", help="Default: the folder's figures/.")
 
 
 def _add_merge(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """One function for each command. Each yields the lines to print."""
 
 import argparse
+import json
 import os
 import shutil
 from collections.abc import Iterator
@@ -8,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from genemoment.cli.from_flags import example_settings, input_settings
-from genemoment.cli.launch import run_workflow
 from genemoment.errors import InputError
+from genemoment.launch.starting import Execution, run_workflow
 from genemoment.pipeline import WORKFLOW, Settings
 from genemoment.pipeline.plan import Plan
 from genemoment.pipeline.replacing import replaced_lines
@@ -29,19 +30,19 @@ def calibrate(arguments: argparse.Namespace) -> Iterator[str]:
     plan = Plan(settings)
     yield from _changes(plan, arguments)
     calibrating = settings | {"calibration": settings["calibration"] | {"always": True}}
-    if not run_workflow(calibrating, ["calibrate"], arguments):
+    if not run_workflow(calibrating, ["calibrate"], _execution(arguments)):
         return
     yield from _lines(plan.path("calibration.txt"))
     yield f"Rates: {plan.path('calibration.tsv')}"
     yield f"QQ plot: {plan.path('calibration.svg')}"
     # The report of a finished run gains the calibration; no run is started for its sake.
-    if os.path.exists(plan.stamp("merge")) and run_workflow(settings, [], arguments):
+    if os.path.exists(plan.stamp("merge")) and run_workflow(settings, [], _execution(arguments)):
         yield f"Report: {plan.path('report.html')}"
 
 
 def study(arguments: argparse.Namespace) -> Iterator[str]:
     plan = Plan(example_settings(arguments))
-    if run_workflow(plan.settings, ["study"], arguments):
+    if run_workflow(plan.settings, ["study"], _execution(arguments)):
         yield from _lines(plan.path("study", "summary.txt"))
         yield f"Tables and figures: {plan.path('study')}"
 
@@ -49,7 +50,7 @@ def study(arguments: argparse.Namespace) -> Iterator[str]:
 def check(arguments: argparse.Namespace) -> Iterator[str]:
     from genemoment.cli.check import checked_lines
 
-    yield from checked_lines(input_settings(arguments), arguments)
+    yield from checked_lines(input_settings(arguments), _execution(arguments))
 
 
 def init(arguments: argparse.Namespace) -> Iterator[str]:
@@ -76,19 +77,37 @@ def merge(arguments: argparse.Namespace) -> Iterator[str]:
     )
 
 
+def plot(arguments: argparse.Namespace) -> Iterator[str]:
+    from genemoment.api.figures import draw_everything, draw_groups
+
+    if arguments.groups:
+        paths = draw_groups(arguments.folder, arguments.groups, arguments.analysis, arguments.out)
+        yield from map(str, paths)
+    elif arguments.analysis or arguments.out:
+        raise InputError("--analysis and --out are for the figures of --groups. Name the groups.")
+    else:
+        draw_everything(arguments.folder)
+        yield f"Figures: {arguments.folder / 'figures'}"
+        yield f"Report: {arguments.folder / 'report.html'}"
+
+
+def _execution(arguments: argparse.Namespace) -> Execution:
+    return Execution(arguments.cores, arguments.slurm, arguments.snakemake)
+
+
 def _scan(settings: Settings, arguments: argparse.Namespace) -> Iterator[str]:
     plan = Plan(settings)
     said = _changes(plan, arguments)
     yield from [*replaced_lines(settings), *said]
     earlier = _earlier_run(plan, arguments)
-    finished = run_workflow(settings, [], arguments)
+    finished = run_workflow(settings, [], _execution(arguments))
     if finished and all(map(os.path.exists, plan.results)):
-        from genemoment.pipeline.closing import closing_lines
-
         if earlier and (now := read_record(Path(plan.path("run.json")))):
             changed = changed_versions(earlier[1], now["versions"], earlier[0])
             yield from (line for line in changed if line not in said)
-        yield from closing_lines(Path(settings["out"]))
+        yield from json.loads(Path(plan.closing).read_bytes())
+        yield f"Table: {Path(settings['out'], 'groups.tsv')}"
+        yield f"Report: {Path(settings['out'], 'report.html')}"
 
 
 def _earlier_run(plan: Plan, arguments: argparse.Namespace) -> tuple[Path, dict[str, Any]] | None:

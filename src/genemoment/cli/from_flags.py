@@ -7,14 +7,14 @@ from genemoment.cli.arguments import flag, given
 from genemoment.errors import InputError
 from genemoment.pipeline import Settings
 from genemoment.pipeline.config import effective_settings, example_config, read_config
-from genemoment.pipeline.outcomes import by_outcome
+from genemoment.pipeline.outcomes import named_by_columns
 from genemoment.pipeline.paths import Finder
 from genemoment.pipeline.schema import checked, config_schema
 from genemoment.results.run_file import read_record
 
 
 def input_settings(arguments: argparse.Namespace) -> Settings:
-    """For the commands that take the user's files."""
+    """The settings of a command that takes the user's files."""
     path = arguments.config
     config = _from_flags(arguments) if path is None else _from_file(arguments)
     for section, key in (("cohort", "cohorts"), ("analysis", "analyses")):
@@ -23,7 +23,7 @@ def input_settings(arguments: argparse.Namespace) -> Settings:
     if arguments.name:
         config["analyses"] = {arguments.name: _only(config, "analyses", "name")}
     elif path is None:
-        config["analyses"] = _named_by_columns(_only(config, "analyses", "name"))
+        config["analyses"] = named_by_columns(_only(config, "analyses", "name"), "The command")
     _set_groups(config, arguments)
     if path is None:
         return _finished(config, arguments, "The command", [])
@@ -38,18 +38,12 @@ def _from_flags(arguments: argparse.Namespace) -> Settings:
     analysis = given(arguments, "analysis")
     needed = {
         "--expression": given(arguments, "cohort").get("expression"),
-        "--outcome": analysis.get("outcome"),
+        "--outcome or --condition": analysis.get("outcome") or analysis.get("condition"),
         "--groups": arguments.groups or given(arguments, "source").get("var_column"),
     }
     if missing := [name for name, value in needed.items() if not value]:
         raise InputError(f"Give {' and '.join(missing)}, or a config with --config.")
     return {"cohorts": {"cohort": {}}, "analyses": {"analysis": {}}}
-
-
-def _named_by_columns(entry: Settings) -> Settings:
-    words = {"versus": "vs", "arm": "by"}
-    ending = "".join(f"_{word}_{entry[key]}" for key, word in words.items() if key in entry)
-    return {name + ending: one for name, one in by_outcome(entry, "The command").items()}
 
 
 def _from_file(arguments: argparse.Namespace) -> Settings:

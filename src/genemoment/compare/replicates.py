@@ -50,7 +50,7 @@ class Replicates:
 
 
 def refuse_shared_samples(replicates: Replicates, summaries: Iterable[AnalysisSummary]) -> None:
-    """Combining p-values counts each analysis as new evidence, which shared samples are not."""
+    """Refuse analyses that share samples or individuals: each would count as new evidence."""
     for first, second in combinations(replicates.members(summaries), 2):
         pair = f"the analyses {first.name!r} and {second.name!r}"
         if same_values := _shared(_fingerprints(first), _fingerprints(second)):
@@ -69,11 +69,11 @@ def refuse_shared_samples(replicates: Replicates, summaries: Iterable[AnalysisSu
 
 
 def _design(summary: AnalysisSummary) -> str:
-    return "two-sample" if summary.arms else "one-sample"
+    return "two-sample" if summary.question.arms else "one-sample"
 
 
 def _fingerprints(summary: AnalysisSummary) -> dict[str, str]:
-    """By sample id, before any averaging."""
+    """Each sample's fingerprint by its id, before any averaging."""
     return summary.averaged or dict(zip(summary.sample_ids, summary.fingerprints, strict=True))
 
 
@@ -82,7 +82,7 @@ def _sample_ids(summary: AnalysisSummary) -> dict[str, str]:
 
 
 def _subject_ids(summary: AnalysisSummary) -> dict[str, str]:
-    """Without a subject column, each sample is a subject."""
+    """The individuals. Where no column names them, each sample is one."""
     return {name: individual(name) for name in summary.subject_ids or summary.sample_ids}
 
 

@@ -5,24 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from genemoment.compare.alignment import orientation
 from genemoment.results.columns import GROUP_NAME
 from genemoment.results.folder import AnalysisResults
-from genemoment.results.summary import AnalysisSummary
 
 _GENE = [*GROUP_NAME, "key"]
 
 
-def sign_agreement(analyses: Sequence[AnalysisResults]) -> pd.DataFrame:
+def sign_agreement(analyses: Sequence[AnalysisResults], turns: Sequence[int]) -> pd.DataFrame:
     """For each group, the genes that drive it in some analysis and were measured in two or more.
 
     `drivers` spells out each gene's signs in the order of the analyses, with 0 where it was not
-    measured; `sign_agreement` is the share of these genes that have one sign throughout.
+    measured; `sign_agreement` is the share of these genes that have one sign throughout. An
+    analysis whose entry of `turns` is -1 has its signs reversed.
     """
     drivers = _keyed(pd.concat([analysis.drivers for analysis in analyses]))
     drivers = drivers.sort_values("z", key=np.abs, ascending=False, kind="stable")
     drivers = drivers.drop_duplicates(_GENE)[[*_GENE, "gene"]]
-    signs = np.column_stack([_signs(drivers, one, analyses[0].summary) for one in analyses])
+    signs = np.column_stack([_signs(drivers, analysis) for analysis in analyses]) * turns
     measured = np.count_nonzero(signs, axis=1)
     marks = ["".join("0+-"[sign] for sign in row) for row in signs]
     drivers = drivers.assign(
@@ -36,12 +35,12 @@ def sign_agreement(analyses: Sequence[AnalysisResults]) -> pd.DataFrame:
 
 
 def _keyed(genes: pd.DataFrame) -> pd.DataFrame:
-    """Cohorts may spell a gene in another case, or give it another Ensembl version."""
+    """The genes with a key that ignores their letter case and their Ensembl version."""
     names = genes["gene"].str.upper()
     return genes.assign(key=names.str.replace(r"^(ENS[A-Z]*\d+)\.\d+$", r"\1", regex=True))
 
 
-def _signs(drivers: pd.DataFrame, analysis: AnalysisResults, first: AnalysisSummary) -> np.ndarray:
+def _signs(drivers: pd.DataFrame, analysis: AnalysisResults) -> np.ndarray:
     genes = _keyed(analysis.genes).drop_duplicates(_GENE)
     scores = drivers[_GENE].merge(genes, on=_GENE, how="left")["z"].to_numpy(float)
-    return np.sign(np.nan_to_num(scores)).astype(int) * orientation(analysis.summary, first)
+    return np.sign(np.nan_to_num(scores)).astype(int)

@@ -8,7 +8,7 @@ import numpy as np
 
 from genemoment.arrays import Floats, Positions
 from genemoment.errors import InputError
-from genemoment.inference.cautions import MIN_DIMENSION
+from genemoment.inference.layout import Layout
 from genemoment.inference.linalg import NEGLIGIBLE, cut, inverse_or_zero, lengths, project_out, span
 from genemoment.inference.spectrum import Spectrum
 from genemoment.solver import Block
@@ -38,6 +38,11 @@ class Arm:
         return self.block.lengths
 
     @cached_property
+    def sample_squares(self) -> Floats:
+        """Each sample's sum of squares over the genes."""
+        return np.asarray(np.einsum("ij,ij->j", self.genes, self.genes))
+
+    @cached_property
     def spectrum(self) -> Spectrum:
         return Spectrum.of(self.genes, self.dimension)
 
@@ -61,6 +66,20 @@ class Samples:
     gene_names: Sequence[str]
     n_given: int
     """The samples of the analysis, which the arms need not all use."""
+
+    @classmethod
+    def of(
+        cls, expression: Floats, rows: Positions, layout: Layout, gene_names: Sequence[str] = ()
+    ) -> "Samples":
+        """All of these `rows` of a matrix, with an intercept and standardised genes."""
+        members = layout.arm_members
+        built = build_arms(expression, rows, members, layout.covariates, True, layout.subjects)
+        return cls(*built, gene_names, len(rows))
+
+    @classmethod
+    def without_genes(cls, layout: Layout) -> "Samples":
+        size = layout.n_samples
+        return cls.of(np.empty((size, 0)), np.arange(size), layout)
 
     @cached_property
     def gene_lengths(self) -> Floats:
@@ -97,8 +116,8 @@ def build_arms(
     """The arms, and the deviation by which each gene was divided."""
     labels = [None if subjects is None else subjects[members] for members in memberships]
     bases = [
-        _nuisance(covariates[members], own, standardize, len(memberships))
-        for members, own in zip(memberships, labels, strict=True)
+        _nuisance(covariates[members], subjects, standardize)
+        for members, subjects in zip(memberships, labels, strict=True)
     ]
     matrices = [
         _residual_genes(expression, rows[members], basis)
@@ -116,9 +135,7 @@ def build_arms(
     ], deviations
 
 
-def _nuisance(
-    covariates: Floats, subjects: Positions | None, intercept: bool, n_arms: int
-) -> Floats:
+def _nuisance(covariates: Floats, subjects: Positions | None, intercept: bool) -> Floats:
     n_samples, terms = len(covariates), covariates.T
     if intercept and n_samples:
         # Centred first, or a covariate such as a date would pass for a copy of the intercept.
@@ -126,14 +143,7 @@ def _nuisance(
         terms = np.vstack([np.ones(n_samples), centred.T])
     if subjects is not None:
         terms = np.vstack([terms, np.unique(subjects)[:, None] == subjects])
-    basis = span(terms)
-    if n_samples - basis.shape[1] < MIN_DIMENSION:
-        raise InputError(
-            f"{'An arm' if n_arms == 2 else 'The analysis'} has {n_samples} samples, too few to "
-            f"test: it needs {MIN_DIMENSION} more than the {basis.shape[1]} taken by the "
-            f"intercept and covariates{'' if subjects is None else ', subjects included'}."
-        )
-    return basis
+    return span(terms)
 
 
 def _residual_genes(expression: Floats, rows: Positions, nuisance: Floats) -> Floats:

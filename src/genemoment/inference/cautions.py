@@ -11,42 +11,16 @@ MIN_TRUSTED_SAMPLES = 50
 MIN_TRUSTED_ARM = 40
 MIN_TRUSTED_LEVEL = 20
 MIN_DIMENSION = 5
-"""An arm with fewer samples than this, beyond its intercept and covariates, is refused."""
+"""The conditional test cannot be computed on fewer samples, beyond intercept and covariates."""
+MIN_USEFUL_DIMENSION = 16
+"""On fewer, not even a gene that decides the outcome alone passes a correction for many groups."""
 
-EXPLANATIONS = {
-    "near_twin": (
-        f"A gene of the group has a near-twin outside it (correlation of at least "
-        f"{TWIN_CORRELATION}). The data cannot tell the two apart, so an effect of either "
-        "can be missed or credited to the other."
-    ),
-    "small_cohort": (
-        f"Fewer than {MIN_TRUSTED_SAMPLES} samples, or fewer than {MIN_TRUSTED_ARM} in an arm, "
-        "are left after the covariates. The test has little power on so few, and its smallest "
-        "p-values are enlarged to be safe. `genemoment calibrate` shows what it can find."
-    ),
-    "rare_level": (
-        f"The outcome has two levels, and one of them has fewer than {MIN_TRUSTED_LEVEL} samples "
-        "(in an arm, if there are two). A few samples then decide the result, and the smallest "
-        "p-values may be too small."
-    ),
-    "few_events": (
-        f"There are fewer than {MIN_TRUSTED_LEVEL} events (in an arm, if there are two). Events, "
-        "not samples, are what a survival analysis learns from: it has little power, and its "
-        "smallest p-values are uncertain."
-    ),
-    "large_group": (
-        "The group has more genes than there are samples left to tell them apart, so the test "
-        "has little power and the scores of single genes say little."
-    ),
-    "published_method": (
-        "The published method rejects too often when genes share common factors, as they do in "
-        "real expression data. Use it to reproduce the paper, and `adjusted` for findings."
-    ),
-}
+KEYS = ("near_twin", "small_cohort", "rare_level", "few_events", "large_group", "published_method")
+"""The values of the column `warnings`. wording/caution_texts.py puts each into words."""
 
 
-def for_analysis(method: str, dimensions: list[int]) -> tuple[str, ...]:
-    """`dimensions` counts each arm's samples beyond its intercept and covariates."""
+def for_analysis(method: str, dimensions: Sequence[int]) -> tuple[str, ...]:
+    """The cautions of every group. `dimensions` has each arm's samples beyond its covariates."""
     small = sum(dimensions) < MIN_TRUSTED_SAMPLES or min(dimensions) < MIN_TRUSTED_ARM
     return _raised(small_cohort=small, published_method=method == "published")
 
@@ -56,9 +30,9 @@ def for_group(has_twin: bool, n_genes: int, dimension: int) -> tuple[str, ...]:
 
 
 def for_outcome(arms: Sequence["Outcome"]) -> tuple[str, ...]:
-    """`arms` holds each arm's part of the outcome."""
+    """The caution of an outcome with few events. `arms` holds each arm's share of it."""
     few = any((arm.n_events or MIN_TRUSTED_LEVEL) < MIN_TRUSTED_LEVEL for arm in arms)
-    return (arms[0].if_few_events,) * few
+    return _raised(**{arms[0].if_few_events: few})
 
 
 def _raised(**conditions: bool) -> tuple[str, ...]:

@@ -1,69 +1,97 @@
-"""Do a group's genes go with the outcome more than the other genes do?
+"""Do a group's genes go with the outcome or condition more than the other genes do?
 
 The p-value is the larger of two, so it holds both if the samples and if the genes were drawn at
 random. The first alone would call any set where most genes move, and the second mistakes
 co-expression for signal.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
+from scipy.sparse import csr_array
+from scipy.special import ndtr
 
 from genemoment.arrays import Floats
 from genemoment.inference.arms import Samples
-from genemoment.inference.group_scores import membership
+from genemoment.inference.changes import Changes
+from genemoment.inference.competitive import GeneRanking
+from genemoment.inference.group_scores import GroupScorer
 from genemoment.inference.linalg import inverse_or_zero, project_out
 from genemoment.inference.linearising import linearised
 from genemoment.inference.outcomes import Outcome
-from genemoment.inference.regression import Regression
-from genemoment.solver.threads import one_thread
+from genemoment.inference.regression import Regression, Slopes
+from genemoment.inference.tails import SMALLEST_P
 
-CORRELATION = 0.01
-"""What is allowed for between the scores of a group's genes (Wu and Smyth 2012)."""
 _EFFECTS = ("effect", "effect_first", "effect_second")
 
+Columns = dict[str, NDArray[Any]]
 
-class Enrichment:
-    """Of one outcome. `z` is each gene's plain association; with arms, their difference."""
 
-    def __init__(self, samples: Samples, outcome: Outcome) -> None:
-        self._varying = samples.gene_lengths > 0
-        with one_thread():
-            self.z = _plain_scores(samples, outcome)
-            self._regression = Regression(samples, outcome)
-        self._normal_scores = np.zeros(len(self.z))
-        self._normal_scores[self._varying] = _normal_scores(self.z[self._varying])
+class Enrichment(Protocol):
+    """The enrichment test of one analysis."""
 
-    def columns(self, groups: Sequence[Sequence[int]], scores: Floats) -> dict[str, NDArray[Any]]:
-        """Result columns for these groups, given their scores."""
-        with one_thread():
-            by_samples, slopes = self._regression.fit(scores)
-        up = slopes[0].estimate > 0
-        by_genes = 2 * ndtr(self._against_other_genes(groups) * np.where(up, -1, 1))
-        found = {
-            "p_enriched": np.clip(np.maximum(by_genes, by_samples), np.finfo(float).tiny, 1.0),
-            "direction": np.where(up, "up", "down"),
-        }
-        for name, one in zip(_EFFECTS, slopes, strict=False):
-            found.update(zip((name, f"{name}_low", f"{name}_high"), one.interval(), strict=True))
-        return found
+    z: Floats
+    """Each gene's score with the other genes ignored. With arms, that of their difference."""
 
-    def _against_other_genes(self, groups: Sequence[Sequence[int]]) -> Floats:
-        members, values = membership(groups, len(self.z)), self._normal_scores
-        inside, n_genes = members @ self._varying.astype(np.float64), self._varying.sum()
-        per_inside, per_outside = inverse_or_zero(inside), inverse_or_zero(n_genes - inside)
-        sums = members @ values
-        difference = sums * per_inside - (values.sum() - sums) * per_outside
-        variance = (1 + CORRELATION * (inside - 1)) * per_inside + per_outside
-        variance *= (values @ values) / max(n_genes - 1, 1) * (inside < n_genes)
-        return np.asarray(difference * inverse_or_zero(np.sqrt(variance)))
+    def columns(self, members: csr_array) -> Columns:
+        """The result columns of the groups that are the rows of `members`."""
+
+
+class ChangeEnrichment:
+    """The test for a condition, where expression is the response."""
+
+    def __init__(self, changes: Changes) -> None:
+        self._changes, self.z = changes, changes.z
+
+    def columns(self, members: csr_array) -> Columns:
+        slopes = self._changes.of_groups(members)
+        return _columns(slopes[0].p_values(), self._changes.ranking.standing(members), slopes)
+
+
+class OutcomeEnrichment:
+    """The test for an outcome, which is regressed on each group's score.
+
+    Two classes in one arm have the same null hypothesis either way round. Given their `changes`,
+    the p-value is that of the change between the classes, which holds on few and on uneven samples.
+    """
+
+    def __init__(
+        self, samples: Samples, outcome: Outcome, scorer: GroupScorer, changes: Changes | None
+    ) -> None:
+        self._scorer, self._changes = scorer, changes
+        self._regression = Regression(samples, outcome)
+        self.z = _plain_scores(samples, outcome)
+        self._ranking = (
+            changes.ranking if changes else GeneRanking(self.z, samples.gene_lengths > 0)
+        )
+
+    def columns(self, members: csr_array) -> Columns:
+        by_samples, slopes = self._regression.fit(self._scorer.scores(members))
+        if self._changes:
+            (change,) = self._changes.of_groups(members)
+            agree = (change.estimate > 0) == (slopes[0].estimate > 0)
+            by_samples = np.where(agree, change.p_values(), 1.0)
+        return _columns(by_samples, self._ranking.standing(members), slopes)
+
+
+def _columns(by_samples: Floats, standing: Floats, slopes: list[Slopes]) -> Columns:
+    up = slopes[0].estimate > 0
+    by_genes = np.clip(2 * ndtr(np.where(up, -standing, standing)), SMALLEST_P, 1.0)
+    p_enriched = np.maximum(by_genes, by_samples)
+    found = {"p_enriched": p_enriched, "p_competitive": by_genes}
+    found["direction"] = np.where(up, "up", "down")
+    for name, slope in zip(_EFFECTS, slopes, strict=False):
+        found.update(zip((name, f"{name}_low", f"{name}_high"), slope.interval(), strict=True))
+    # No interval is better than one that contradicts the test.
+    contradicts = (p_enriched < 0.05) & (found["effect_low"] < 0) & (found["effect_high"] > 0)
+    for end in ("effect_low", "effect_high"):
+        found[end] = np.where(contradicts, np.nan, found[end])
+    return found
 
 
 def _plain_scores(samples: Samples, outcome: Outcome) -> Floats:
-    """From slopes on the model's own scale, one Newton step from no effect, as normal scores."""
+    """Each gene's normal score, from its slope one Newton step away from no effect."""
     slopes, variances = [], []
     for arm in samples.arms:
         target = project_out(linearised(outcome, [arm], np.empty(0, np.intp)), arm.nuisance)
@@ -75,9 +103,3 @@ def _plain_scores(samples: Samples, outcome: Outcome) -> Floats:
     squares = estimate**2 * inverse_or_zero(np.sum(variances, axis=0)) * np.all(variances, axis=0)
     degrees = sum(arm.dimension - 1 for arm in samples.arms)
     return np.asarray(np.sign(estimate) * np.sqrt((degrees - 0.5) * np.log1p(squares / degrees)))
-
-
-def _normal_scores(values: Floats) -> Floats:
-    """Copies of a gene, which differ by rounding alone, share their rank."""
-    _, places, counts = np.unique(values.round(9), return_inverse=True, return_counts=True)
-    return np.asarray(ndtri((np.cumsum(counts) - counts / 2) / len(values))[places])

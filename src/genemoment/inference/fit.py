@@ -26,7 +26,9 @@ SEVERAL_BELOW = 0.1
 
 @dataclass(frozen=True)
 class GroupFit:
-    """A `null` holds a coefficient for each gene as given, in the units of the unscaled matrix.
+    """The fits of one group's genes, against which any outcome can be tested.
+
+    A `null` holds a coefficient for each gene as given, in the units of the unscaled matrix.
 
     An outcome that is an array is numeric.
     """
@@ -49,7 +51,7 @@ class GroupFit:
     def tests(
         self, outcomes: Sequence[Outcome | Floats], nulls: Sequence[Floats | None]
     ) -> list[GroupResult]:
-        """Each result is the one that its outcome gets alone."""
+        """The test of each outcome. Each result is the one that its outcome gets alone."""
         typed = list(map(_typed, outcomes))
         with one_thread():
             targets = np.array(list(map(self.target, typed, nulls)))
@@ -59,18 +61,18 @@ class GroupFit:
         """`p_value`, `p_max` and `p_sum` for each outcome, without the details."""
         rng, typed = self._stream(), list(map(_typed, outcomes))
         with one_thread():
-            scores = self.scores(typed, np.array([self.target(one, null) for one in typed]))
-            return self._margin(np.array([self._quick(one, rng) for one in scores]))
+            scores = self.scores(typed, np.array([self.target(outcome, null) for outcome in typed]))
+            return self._margin(np.array([self._quick(each, rng) for each in scores]))
 
     def scores(self, outcomes: Sequence[Outcome], targets: Floats) -> Iterator[GeneScores]:
         pairs = zip(outcomes, self.moments.scores(targets), strict=True)
-        return (scores.of(outcome, len(self.samples.arms)) for outcome, scores in pairs)
+        return (scores.of(outcome, self.samples) for outcome, scores in pairs)
 
     def target(self, outcome: Outcome, null: Floats | None = None) -> Floats:
         """The outcome as numbers, arm after arm, less the covariates and the null's effects."""
         arms, values = self.samples.arms, linearised(outcome, self.samples.arms, self.group)
         pairs = zip(self.samples.by_arm(values), arms, strict=True)
-        target = np.concatenate([project_out(own, arm.nuisance) for own, arm in pairs])
+        target = np.concatenate([project_out(values, arm.nuisance) for values, arm in pairs])
         if not lengths(target) > 1e-12 * lengths(values):
             raise InputError("The outcome does not vary, once the covariates are allowed for.")
         if null is None or not np.any(null):
@@ -123,7 +125,7 @@ class GroupFit:
         if len(self.group) == 1:
             return 1.0
         try:
-            scores = self.moments.scores_given(gene, target).of(outcome, len(self.samples.arms))
+            scores = self.moments.scores_given(gene, target).of(outcome, self.samples)
             return self._quick(scores, self._stream())[0]
         except UntestableGroupError:
             return 1.0
@@ -148,7 +150,7 @@ class GroupFit:
 
     @cached_property
     def _stream_key(self) -> np.random.SeedSequence:
-        """From the shape of the genes' values, which no renaming or reordering changes."""
+        """The seed of the group's draws, from its genes' values: no renaming changes it."""
         genes = rescaled(self.samples.stacked(self.group))
         kurtosis = genes.shape[1] * np.sum((genes * genes) ** 2) / len(genes)
         return np.random.SeedSequence([self.seed, len(genes), round(1000 * kurtosis)])

@@ -7,12 +7,13 @@ import numpy as np
 
 from genemoment.arrays import Floats
 from genemoment.errors import UntestableGroupError
+from genemoment.inference.adjustments import class_inflation, event_inflation, sandwich_use
+from genemoment.inference.arms import Samples
 from genemoment.inference.outcomes import Outcome
 from genemoment.inference.tails import Tail, sum_tail
 from genemoment.solver import Predictors, fit_each
 
 _LEAST_VARIANCE_RATIO = 0.25
-_EVENT_MARGIN, _EVENTS_LOST = 1.035, 1.5
 
 
 class GeneScores(NamedTuple):
@@ -29,13 +30,14 @@ class GeneScores(NamedTuple):
     even_z: Floats | None = None
     """The scores if the size of the noise cannot follow a tested gene."""
 
-    def of(self, outcome: Outcome, n_arms: int) -> "GeneScores":
-        """With what is known of this kind of outcome's noise."""
+    def of(self, outcome: Outcome, samples: Samples) -> "GeneScores":
+        """Each gene's score, with the variance that suits the kind of outcome."""
         if self.even_z is None or outcome.n_events is None:
             return self
-        z = self.even_z if outcome.mean_sets_noise and n_arms == 1 else self.z
-        # Residuals of events are far from normal, and a linear fit misses part of their mean.
-        return self._replace(z=z / np.sqrt(_EVENT_MARGIN + _EVENTS_LOST / max(outcome.n_events, 1)))
+        within_subjects = samples.arms[0].subjects is not None
+        z = self.z if sandwich_use(outcome, len(samples.arms), within_subjects) else self.even_z
+        inflation = event_inflation(outcome) * class_inflation(samples, outcome)
+        return self._replace(z=z / np.sqrt(inflation))
 
     def sum_tail(self) -> Tail:
         weights, total = (

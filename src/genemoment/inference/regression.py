@@ -11,32 +11,57 @@ from genemoment.inference.linalg import inverse_or_zero, lengths, project_out, s
 from genemoment.inference.linearising import LIGHT_RIDGE, nuisance_columns
 from genemoment.inference.outcomes import Outcome
 from genemoment.inference.outcomes.fitting import Fit, maximise
+from genemoment.inference.profile import profile_interval
 
 _VALUES_AT_ONCE = 200_000
+_WALD_SHARE = 0.5
+"""Wald's statistic is not trusted where it is below this share of the likelihood ratio's."""
 
 
 class Slopes(NamedTuple):
+    """Estimates, with their variances and the degrees of freedom of their t."""
+
     estimate: Floats
     variance: Floats
     degrees: Floats | float
+    limits: Floats | None = None
+    """Two rows: where they are not NaN, the ends of an interval that is better than Wald's."""
+
+    def t_values(self) -> Floats:
+        return self.estimate * inverse_or_zero(np.sqrt(self.variance))
+
+    def p_values(self) -> Floats:
+        return np.asarray(2 * stdtr(self.degrees, -np.abs(self.t_values())))
 
     def interval(self) -> Floats:
         """The estimates and the ends of their 95% intervals, a row each; NaN where unknown."""
         reach = stdtrit(self.degrees, 0.975) * np.sqrt(self.variance)
         ends = self.estimate + np.multiply.outer([0, -1, 1], np.where(reach > 0, reach, np.nan))
+        if self.limits is not None:
+            ends[1:] = np.where(np.isnan(self.limits), ends[1:], self.limits)
         return np.asarray(ends)
 
     def minus(self, other: "Slopes") -> "Slopes":
-        """With Welch's degrees of freedom."""
+        """The differences from independent estimates, with Welch's degrees of freedom."""
         variance = self.variance + other.variance
         variance *= (self.variance > 0) & (other.variance > 0)
-        shares = (one.variance * inverse_or_zero(variance) for one in (self, other))
-        spread = sum(s**2 / one.degrees for s, one in zip(shares, (self, other), strict=True))
+        spread = sum(
+            (side.variance * inverse_or_zero(variance)) ** 2 / side.degrees
+            for side in (self, other)
+        )
         return Slopes(self.estimate - other.estimate, variance, 1 / np.maximum(spread, 1e-9))
 
 
+def each_without(rows: Floats, basis: Floats) -> Floats:
+    """`without`, row by row, so that no digit of a row depends on the rows beside it."""
+    return without(rows[:, None, :], basis)[:, 0]
+
+
 class Regression:
-    """With two arms, what is tested is the first arm's slope less the second's."""
+    """The outcome's regression on one variable at a time, given the covariates.
+
+    With two arms, what is tested is the first arm's slope less the second's.
+    """
 
     def __init__(self, samples: Samples, outcome: Outcome) -> None:
         self._samples, self._outcome = samples, outcome
@@ -46,36 +71,52 @@ class Regression:
             for arm, part in zip(samples.arms, self._parts, strict=True)
             if not outcome.is_linear
         ]
+        # The likelihood ratio survives a perfect fit, which Wald's test does not. It runs high on
+        # few events or many covariates, as a normal test would beside Student's.
+        self._room = sum(arm.dimension for arm in samples.arms) / samples.n_given
+        self._degrees = min(2 * (part.n_events or 1) for part in self._parts)
 
     def fit(self, variables: Floats) -> tuple[Floats, list[Slopes]]:
         """For rows over the samples: p-values, the tested effect, and then any arms' own."""
         arms = self._samples.arms
-        own = [without(variables[:, arm.members], arm.nuisance) for arm in arms]
+        by_arm = [each_without(variables[:, arm.members], arm.nuisance) for arm in arms]
         if self._outcome.is_linear:
-            slopes = list(map(_least_squares, arms, own, self._parts))
-        else:
-            slopes, deviances = self._by_likelihood(own)
-        tested = slopes[0] if len(arms) == 1 else slopes[0].minus(slopes[1])
-        if self._outcome.is_linear:
-            sizes = np.abs(tested.estimate) * inverse_or_zero(np.sqrt(tested.variance))
-            p = 2 * stdtr(tested.degrees, -sizes)
-        else:
-            # The likelihood ratio survives a perfect fit, which Wald's test does not. It runs
-            # high on few events or many covariates, as a normal test would beside Student's.
-            room = sum(arm.dimension for arm in arms) / self._samples.n_given
-            sizes = np.sqrt(room * np.maximum(deviances, 0.0)) * (tested.variance > 0)
-            p = 2 * stdtr(min(2 * (part.n_events or 1) for part in self._parts), -sizes)
-        return p, [tested, *slopes[: 2 * (len(arms) - 1)]]
+            slopes = _with_contrast(list(map(_least_squares, arms, by_arm, self._parts)))
+            return slopes[0].p_values(), slopes
+        slopes, deviances = self._by_likelihood(by_arm)
+        sizes = np.sqrt(self._room * np.maximum(deviances, 0.0)) * (slopes[0].variance > 0)
+        return 2 * stdtr(self._degrees, -sizes), slopes
 
-    def _by_likelihood(self, variables: list[Floats]) -> tuple[list[Slopes], Floats]:
-        slopes, deviances = [], np.zeros(len(variables[0]))
-        for at, own in enumerate(variables):
-            estimate, variance, likelihood = self._maximised([at], own)
-            slopes.append(Slopes(estimate, variance * own.any(axis=1), np.inf))
+    def _by_likelihood(self, by_arm: list[Floats]) -> tuple[list[Slopes], Floats]:
+        slopes, deviances = [], np.zeros(len(by_arm[0]))
+        for at, variables in enumerate(by_arm):
+            estimate, variance, likelihood = self._maximised([at], variables)
+            wald = Slopes(estimate, variance * variables.any(axis=1), np.inf)
+            slopes.append(
+                wald._replace(limits=self._better_limits(at, variables, wald, likelihood))
+            )
             deviances += 2 * likelihood
-        if len(variables) == 1:
+        if len(by_arm) == 1:
             return slopes, deviances - 2 * self._starts[0].likelihood
-        return slopes, deviances - 2 * self._maximised([0, 1], np.hstack(variables))[2]
+        shared = self._maximised([0, 1], np.hstack(by_arm))[2]
+        return _with_contrast(slopes), deviances - 2 * shared
+
+    def _better_limits(self, arm: int, variables: Floats, wald: Slopes, best: Floats) -> Floats:
+        """The ends of the likelihood's own interval, for the rows where Wald's misleads.
+
+        As a variable comes near to separating the outcome, Wald's interval grows without bound.
+        """
+        critical = stdtrit(self._degrees, 0.975) ** 2 / self._room
+        deviances, squares = 2 * (best - self._starts[arm].likelihood), wald.t_values() ** 2
+        misleads = (squares < _WALD_SHARE * deviances) | (squares < stdtrit(np.inf, 0.975) ** 2)
+        limits = np.full((2, len(variables)), np.nan)
+        nuisance = nuisance_columns([self._samples.arms[arm]])
+        for row in np.flatnonzero(misleads & (deviances > critical) & (wald.variance > 0)):
+            floor = best[row] - critical / 2
+            limits[:, row] = profile_interval(
+                self._parts[arm], nuisance, variables[row], wald.estimate[row], floor
+            )
+        return limits
 
     def _maximised(self, arms: list[int], variables: Floats) -> Floats:
         """Rows of the slopes that these arms share, their variances, and the likelihoods."""
@@ -94,6 +135,10 @@ class Regression:
         return np.hstack(found)
 
 
+def _with_contrast(arms: list[Slopes]) -> list[Slopes]:
+    return arms if len(arms) == 1 else [arms[0].minus(arms[1]), *arms]
+
+
 def _ridge(columns: Floats) -> Floats:
     return np.full(columns.shape[-2], LIGHT_RIDGE)
 
@@ -104,11 +149,14 @@ def _first_term(fit: Fit) -> Floats:
 
 
 def _least_squares(arm: Arm, variables: Floats, outcome: Outcome) -> Slopes:
-    """The variance is the larger of the usual one and the jackknife's, which allows for uneven
-    noise and for subjects."""
+    """The slopes of one arm.
+
+    The variance is the larger of the usual one and the jackknife's, which allows for uneven noise
+    and for subjects.
+    """
     target = project_out(outcome.values, arm.nuisance)
     inverse = inverse_or_zero(lengths(variables) ** 2)
-    estimate = variables @ target * inverse
+    estimate = np.vecdot(variables, target) * inverse
     residuals = target - estimate[:, None] * variables
     terms, leverages, degrees = (
         variables * residuals,
@@ -118,7 +166,7 @@ def _least_squares(arm: Arm, variables: Floats, outcome: Outcome) -> Slopes:
     if arm.subjects is None:
         leverages += lengths(arm.nuisance) ** 2
     else:
-        terms, leverages = (summed_by(arm.subjects, one) for one in (terms, leverages))
+        terms, leverages = summed_by(arm.subjects, terms), summed_by(arm.subjects, leverages)
         degrees = max(min(degrees, terms.shape[1] - 1), 1)
     jackknife = (lengths(terms * inverse_or_zero(1 - leverages, 1e-6)) * inverse) ** 2
     usual = lengths(residuals) ** 2 / (arm.dimension - 1) * inverse

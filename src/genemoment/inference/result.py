@@ -21,7 +21,7 @@ class GroupResult:
     n_factors: int
     """Leading factors removed, summed over the arms."""
     warnings: tuple[str, ...]
-    """Keys of `genemoment.inference.cautions.EXPLANATIONS`."""
+    """Keys of `genemoment.inference.cautions.KEYS`."""
     genes: tuple[str, ...]
     z: Floats
     gene_p_values: Floats

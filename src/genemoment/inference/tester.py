@@ -1,11 +1,10 @@
 """The engine: one analysis's samples, against which any group can be fitted and tested."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag
 
 from genemoment.arrays import Floats, Mask, Positions
 from genemoment.errors import InputError
@@ -19,16 +18,13 @@ from genemoment.inference.published import PublishedMoments, paired
 from genemoment.solver.threads import one_thread
 
 METHODS = ("adjusted", "published")
-_COMPONENTS_SEARCHED = 50
 
 
-class Overview(NamedTuple):
-    """The samples on their two leading components, and what holds for every group."""
-
-    components: Floats
-    explained: Floats
-    n_factors: int
-    warnings: tuple[str, ...]
+def check_options(method: str, seed: int) -> None:
+    if method not in METHODS:
+        raise InputError(f"The method is {method!r}; choose from {', '.join(METHODS)}.")
+    if not (isinstance(seed, int | np.integer) and seed >= 0):
+        raise InputError(f"The seed is {seed!r}; it must be a whole number, 0 or more.")
 
 
 class GroupTester:
@@ -53,10 +49,7 @@ class GroupTester:
         standardize: bool = True,
         seed: int = 0,
     ) -> None:
-        if method not in METHODS:
-            raise InputError(f"The method is {method!r}; choose from {', '.join(METHODS)}.")
-        if not (isinstance(seed, int | np.integer) and seed >= 0):
-            raise InputError(f"The seed is {seed!r}; it must be a whole number, 0 or more.")
+        check_options(method, seed)
         self.method, self.seed = method, int(seed)
         rows = np.arange(len(expression)) if rows is None else np.asarray(rows, dtype=np.intp)
         memberships = _memberships(len(rows), in_first_arm)
@@ -68,6 +61,7 @@ class GroupTester:
             arms, deviations = build_arms(
                 expression, rows, memberships, covariates, standardize, subjects
             )
+        _refuse_too_few(arms)
         self.samples = Samples(arms, deviations, genes, len(rows))
         self.varying: Mask = self.samples.gene_lengths > 0
         self._penalty = default_penalty(int(self.varying.sum()) if standardize else len(genes))
@@ -94,32 +88,21 @@ class GroupTester:
             warnings=self._warnings,
         )
 
-    def overview(self) -> Overview:
-        arms = self.samples.arms
-        with one_thread():
-            components, explained = _leading_components(arms)
-        n_factors = sum(arm.spectrum.n_factors for arm in arms) * (self.method == "adjusted")
-        placed = self.samples.in_given_order(components).T
-        return Overview(placed, explained, n_factors, self._warnings)
-
     def _moments(self, group: Positions, ranks: Positions) -> Moments:
         if self.method == "adjusted":
             return AdjustedMoments(self.samples.arms, group, ranks, self._penalty)
         return PublishedMoments(self.samples.arms, group, self._penalty)
 
 
-def _leading_components(arms: list[Arm]) -> tuple[Floats, Floats]:
-    """Two principal components, a row each, and their shares of the variance.
-
-    Those of both arms together are sought among the leading ones of each.
-    """
-    axes = [arm.spectrum.vectors[:, :_COMPONENTS_SEARCHED] for arm in arms]
-    loadings = np.hstack([arm.genes @ own for arm, own in zip(arms, axes, strict=True)])
-    values, mixes = np.linalg.eigh(np.pad(loadings.T @ loadings, (0, 2)))
-    values, mixes = np.maximum(values[:-3:-1], 0.0), mixes[:-2, :-3:-1]
-    components = (block_diag(*axes) @ mixes * np.sqrt(values)).T
-    components *= np.where(np.sum(components**3, axis=1) < 0, -1.0, 1.0)[:, None]
-    return components, values / (sum(arm.spectrum.values.sum() for arm in arms) or 1.0)
+def _refuse_too_few(arms: list[Arm]) -> None:
+    for arm in arms:
+        if arm.dimension < cautions.MIN_DIMENSION:
+            subjects = "" if arm.subjects is None else ", subjects included"
+            raise InputError(
+                f"{'An arm' if len(arms) == 2 else 'The analysis'} has {len(arm.members)} samples, "
+                f"too few to test: it needs {cautions.MIN_DIMENSION} more than the "
+                f"{arm.nuisance.shape[1]} taken by the intercept and covariates{subjects}."
+            )
 
 
 def _memberships(n_samples: int, in_first_arm: Mask | None) -> list[Positions]:

@@ -77,8 +77,13 @@ def _signs(arm: Products, rests: Floats) -> Floats:
 
 
 def small_sample_inflation(dimension: int) -> float:
-    """In few dimensions, a model of the noise that was chosen on the residuals flatters them."""
+    """The factor on variances in few dimensions, where a fitted model of the noise flatters."""
     return 1 + _DIMENSIONS_LOST * max(1 / max(dimension, 1) - 1 / _MANY_DIMENSIONS, 0.0)
+
+
+def margin_power(n_samples: float) -> float:
+    """The power to which `with_margin` raises p / 0.05."""
+    return 1 - _TAIL_MARGIN / max(n_samples, 2 * _TAIL_MARGIN)
 
 
 def with_margin(p: Floats | float, n_samples: float) -> Floats:
@@ -87,5 +92,5 @@ def with_margin(p: Floats | float, n_samples: float) -> Floats:
     What a fit on few samples misses of the other genes' effects thickens the far tail, and that
     is where a correction for many groups looks.
     """
-    power = 1 - _TAIL_MARGIN / max(n_samples, 2 * _TAIL_MARGIN)
+    power = margin_power(n_samples)
     return np.where(p < _USUAL_LEVEL, _USUAL_LEVEL ** (1 - power) * np.power(p, power), p)

@@ -1,73 +1,94 @@
-"""A batch made ready to test: its groups, their distinct gene lists, and the tests it lacks."""
+"""A batch made ready to test: its analyses, its groups, and the tests that it lacks."""
 
 import json
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, fields
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from genemoment.analyse.design import Design, designs
+from genemoment.analyse.enriching import enrich
 from genemoment.errors import GenemomentError, InputError
 from genemoment.inputs.settings import group_sources
 from genemoment.pipeline import Settings, costs
 from genemoment.pipeline.contents import content_digest
 from genemoment.pipeline.digests import testing_code
+from genemoment.pipeline.entries import Prepared, prepare_entries
 from genemoment.pipeline.finished import FinishedTests, Test
-from genemoment.pipeline.schedule import SAMPLES, Schedule
-from genemoment.prepare.groups import Group, define_groups
+from genemoment.pipeline.schedule import ENRICHMENT, Schedule
+from genemoment.prepare.formula_names import warn_of_formulas
+from genemoment.prepare.groups import Group, define_groups, groups_in
 from genemoment.prepare.store import Cohort
 from genemoment.results.run_file import numerical_versions
+
+if TYPE_CHECKING:
+    from genemoment.analyse.conditional import ConditionalTests
 
 logger = logging.getLogger(__name__)
 
 
+class GeneLists(NamedTuple):
+    """A batch's groups in one design's cohort, and what each task on them is stored under.
+
+    A task is the number of the first group that has its gene list, or `ENRICHMENT`.
+    """
+
+    groups: list[Group]
+    digests: dict[int, str]
+
+
 @dataclass(frozen=True)
 class Batch:
+    """The plan of one batch, as its file holds it. Analyses go by the keys of `entries.py`."""
+
     settings: Settings
     groups: list[Group]
-    lists: list[list[int]]
-    """Each distinct list of genes, as the numbers of the groups that have it."""
+    labels: dict[str, list[str]]
+    skipped: dict[str, dict[str, str]]
     stored_as: dict[str, str]
     """For each analysis, the digest of all that its tests are computed from."""
     schedule: Schedule
     records: dict[str, Any]
-    """How the cohort, the groups and each analysis (by key) were read."""
+    """How the groups and each analysis were read."""
     estimates: dict[str, Any]
     versions: dict[str, str]
     """Of the libraries that the tests are computed with."""
 
     @classmethod
     def plan(
-        cls, cohort: Cohort, settings: Settings, finished: FinishedTests | None = None
+        cls,
+        cohort: Cohort,
+        settings: Settings,
+        finished: FinishedTests | None = None,
+        prepared: Prepared | None = None,
     ) -> Self:
-        planned = list(batch_designs(cohort, settings, review=True))
+        prepared = prepared or prepare_entries(cohort, settings, review=True)
+        planned = list(_designs(prepared, settings))
         sources = group_sources(settings["groups"])
         groups, record = define_groups(cohort, sources, settings["min_size"], settings["max_size"])
-        lists: dict[tuple[int, ...], list[int]] = {}
-        for number, group in enumerate(groups):
-            if group.status == "ok":
-                lists.setdefault(tuple(group.positions), []).append(number)
-        records = {
-            key: one.record.to_dict() for design in planned for key, one in design.analyses.items()
-        }
-        records |= {"cohort": cohort.record.to_dict(), "groups": record.to_dict()}
+        warn_of_formulas(record, cohort, groups, prepared.analyses.values())
+        records = {key: analysis.record.to_dict() for key, analysis in prepared.analyses.items()}
         batch = cls(
             settings,
             groups,
-            list(lists.values()),
-            _stored_as(cohort, planned, settings["min_size"]),
+            prepared.labels,
+            prepared.skipped,
+            _stored_as(planned, settings["min_size"]),
             Schedule(),
-            records,
-            _estimates(cohort, planned, list(map(len, lists))),
+            records | {"groups": record.to_dict()},
+            dict.fromkeys(
+                ("tests", "fits", "group_seconds", "draw_seconds", "enrichment_seconds"), 0
+            ),
             numerical_versions(),
         )
+        batch.estimates["megabytes"] = costs.testing_megabytes(*cohort.expression.shape)
         done = finished.gene_lists(batch.stored_as.values()) if finished else {}
         for design in planned:
-            batch._schedule_lacking(design, done)
+            batch._schedule_lacking(design, batch.lists(cohort, design), done)
         return batch
 
     @classmethod
@@ -83,57 +104,93 @@ class Batch:
         write_work(path, content | plain)
 
     @property
-    def n_tests(self) -> int:
-        return len(self.lists) * len(self.stored_as)
-
-    @property
     def sizes(self) -> tuple[int, int]:
         return self.settings["min_size"], self.settings["max_size"]
 
+    def designs(self, cohort: Cohort, keys: Collection[str] | None = None) -> Iterator[Design]:
+        """The designs of these analyses, or of all."""
+        wanted = self.stored_as if keys is None else keys
+        return _designs(prepare_entries(cohort, self.settings, wanted=wanted), self.settings)
+
+    def lists(self, cohort: Cohort, design: Design) -> GeneLists:
+        """The gene lists that a design tests. Without the conditional test, they are one task."""
+
+        def listed() -> GeneLists:
+            groups = groups_in(design.cohort, cohort, self.groups, *self.sizes)
+            tested = {at: group for at, group in enumerate(groups) if group.status == "ok"}
+            digests = {at: content_digest(np.array(tested[at].positions, "<i8")) for at in tested}
+            weights = [group.weights for group in tested.values()]
+            firsts = {ENRICHMENT: content_digest(list(digests.values()), weights)}
+            owners = {digest: at for at, digest in reversed(digests.items())}
+            return GeneLists(groups, firsts | {at: digests[at] for at in sorted(owners.values())})
+
+        lists = design.cohort.remembered(self._identity, listed)
+        if design.first.procedure.has_conditional:
+            return lists
+        return lists._replace(digests={ENRICHMENT: lists.digests[ENRICHMENT]})
+
     @cached_property
-    def list_digests(self) -> dict[int, str]:
-        """What each gene list, by number, is stored under."""
-        positions = (self.groups[owners[0]].positions for owners in self.lists)
-        digests = (content_digest(np.array(one, "<i8")) for one in positions)
-        return {SAMPLES: "samples", **dict(enumerate(digests))}
+    def _identity(self) -> object:
+        """A key for what a cohort remembers of this batch."""
+        return object()
 
     def test_shard(self, cohort: Cohort, shard: int, n_shards: int) -> Iterator[Test]:
-        """`shard` counts from 1."""
+        """Do the tasks of one shard, which counts from 1."""
         if numerical_versions() != self.versions:
             raise GenemomentError(
                 "The numerical libraries have changed since this run was planned. "
                 "Add `-- --forcerun test_groups`."
             )
         dealt, sets = self.schedule.dealt(n_shards)[shard - 1], self.schedule.analyses
-        done, total = 0, sum(task.gene_list != SAMPLES for own in dealt.values() for task in own)
+        total = sum(task.gene_list != ENRICHMENT for tasks in dealt.values() for task in tasks)
+        done = 0
         for tasks in dealt.values():
-            keys = sorted({key for at in {task.analyses for task in tasks} for key in sets[at]})
-            asked = {"analyses": {key: self.settings["analyses"][key] for key in keys}}
-            (design,) = batch_designs(cohort, self.settings | asked)
+            (design,) = self.designs(cohort, {key for task in tasks for key in sets[task.analyses]})
+            (groups, digests), conditional = self.lists(cohort, design), None
             for number, at, _ in tasks:
-                if number == SAMPLES:
-                    found = design.described()
+                if number == ENRICHMENT:
+                    found = {
+                        key: vars(enrich(design, key, groups, *self.sizes)) for key in sets[at]
+                    }
                 else:
-                    group = self.groups[self.lists[number][0]]
-                    found = design.test(group, *self.sizes, only=sets[at])
+                    conditional = conditional or _conditional_tests(design)
+                    found = conditional.test(groups[number], *self.sizes, only=sets[at])
                     logger.info("%d of %d groups done", done := done + 1, total)
-                genes = self.list_digests[number]
-                yield from ((self.stored_as[key], genes, found[key]) for key in sets[at])
+                yield from ((self.stored_as[key], digests[number], found[key]) for key in sets[at])
 
-    def _schedule_lacking(self, design: Design, done: Mapping[str, set[str]]) -> None:
+    def _schedule_lacking(
+        self, design: Design, lists: GeneLists, done: Mapping[str, set[str]]
+    ) -> None:
+        """Add the design's lacking tests to the schedule, and its costs to the estimates."""
         seconds = cache(lambda size, outcomes: _workload(design, outcomes).group(size))
         have = {key: done.get(self.stored_as[key], ()) for key in design.analyses}
-        tasks = []
-        for number, genes in self.list_digests.items():
-            if keys := tuple(key for key, lists in have.items() if genes not in lists):
-                size = 0 if number == SAMPLES else len(self.groups[self.lists[number][0]].positions)
-                tasks.append((number, keys, size and seconds(size, len(keys))))
-        self.schedule.add_design(_workload(design).start(), tasks)
+        sizes = {at: len(lists.groups[at].positions) for at in lists.digests if at != ENRICHMENT}
+        workload, tasks = _workload(design), list[tuple[int, tuple[str, ...], float]]()
+        for key, analysis in design.analyses.items():
+            cost = workload.enrichment(len(lists.groups), analysis.outcome.is_linear)
+            self.estimates["enrichment_seconds"] += cost
+            if lists.digests[ENRICHMENT] not in have[key]:
+                tasks.append((ENRICHMENT, (key,), cost))
+        for number, size in sizes.items():
+            if keys := tuple(key for key in have if lists.digests[number] not in have[key]):
+                tasks.append((number, keys, seconds(size, len(keys))))
+        self.schedule.add_design(workload.start() if sizes else costs.IMPORT_SECONDS, tasks)
+        self.estimates["fits"] += len(sizes)
+        self.estimates["tests"] += len(sizes) * len(design.analyses)
+        each = [seconds(size, len(design.analyses)) for size in sizes.values()]
+        self.estimates["group_seconds"] += sum(each) / max(len(each), 1)
+        self.estimates["draw_seconds"] += workload.draw()
 
 
-def batch_designs(cohort: Cohort, settings: Settings, review: bool = False) -> Iterator[Design]:
-    options = {key: settings[key] for key in ("method", "standardize", "seed")}
-    return designs(cohort, settings["analyses"], **options, review=review)
+def _conditional_tests(design: Design) -> "ConditionalTests":
+    """Imported late: the solver's compiler takes a second to load, and enrichment needs none."""
+    from genemoment.analyse.conditional import ConditionalTests
+
+    return ConditionalTests(design)
+
+
+def _designs(prepared: Prepared, settings: Settings) -> Iterator[Design]:
+    return designs(prepared.analyses, settings["method"], settings["standardize"], settings["seed"])
 
 
 def write_work(path: Path, content: dict[str, Any]) -> None:
@@ -151,30 +208,22 @@ def damaged(path: Path | str) -> InputError:
     return InputError(f"{Path(path).resolve()} is damaged. Run the same command again.")
 
 
-def _stored_as(cohort: Cohort, planned: list[Design], min_size: int) -> dict[str, str]:
-    """Without `max_size`: a list that is tested is within it, and can only lose genes."""
-    data = content_digest(cohort.expression, list(cohort.genes.index), list(cohort.samples.index))
-    common = (data, min_size, testing_code(), numerical_versions())
-    options = [item.name for item in fields(Design) if item.name not in ("cohort", "analyses")]
-    return {
-        key: content_digest(common, [getattr(design, name) for name in options], analysis)
-        for design in planned
-        for key, analysis in design.analyses.items()
-    }
-
-
-def _estimates(cohort: Cohort, planned: list[Design], sizes: list[int]) -> dict[str, Any]:
-    """What the jobs will need, beyond what the schedule says."""
-    workloads = list(map(_workload, planned))
-    seconds = cache(lambda size: sum(workload.group(size) for workload in workloads))
-    return {
-        "group_seconds": sum(map(seconds, sizes)) / max(len(sizes), 1),
-        "draw_seconds": sum(workload.draw() for workload in workloads),
-        "megabytes": costs.testing_megabytes(*cohort.expression.shape),
-    }
+def _stored_as(planned: list[Design], min_size: int) -> dict[str, str]:
+    """The digests leave out `max_size`: a list that is tested is within it, and can only shrink."""
+    stored: dict[str, str] = {}
+    for design in planned:
+        cohort = design.cohort
+        contents = cohort.expression, list(cohort.genes.index), list(cohort.samples.index)
+        data = cohort.remembered("digest", partial(content_digest, *contents))
+        common = [data, min_size, testing_code(), numerical_versions()]
+        common += [getattr(design, item.name) for item in fields(design) if item.name != "analyses"]
+        stored |= {
+            key: content_digest(common, analysis) for key, analysis in design.analyses.items()
+        }
+    return stored
 
 
 def _workload(design: Design, outcomes: int | None = None) -> costs.Workload:
-    arms = 1 if design.first.in_first_arm is None else 2
+    arms = len(design.first.conditional[1].arm_members)
     shape = len(design.first.rows), design.cohort.expression.shape[1]
     return costs.Workload(*shape, arms, outcomes or len(design.analyses), method=design.method)

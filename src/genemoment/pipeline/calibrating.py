@@ -1,19 +1,26 @@
 """Calibrate a sample of a batch's groups, shard by shard, and put the draws together."""
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from genemoment.analyse.design import Design, or_status
+from genemoment.analyse.conditional import or_status
+from genemoment.analyse.design import Design
+from genemoment.analyse.enriching import usable_groups
 from genemoment.errors import InputError
-from genemoment.pipeline.batch import Batch, batch_designs, damaged
+from genemoment.pipeline.batch import Batch, damaged
 from genemoment.pipeline.costs import balanced_shards
+from genemoment.pipeline.entries import analysis_name
+from genemoment.prepare.groups import Group
 from genemoment.prepare.store import Cohort
 from genemoment.results.columns import GROUP_KEY
 from genemoment.study.draws import calibrate_group
+from genemoment.study.enrichment_draws import SCANS_PER_DRAW, enrichment_draws
+
+_COLUMNS = [*GROUP_KEY, "kind", "scenario", "noise", "effect", "draw", "p_value", "p_max", "p_sum"]
 
 logger = logging.getLogger(__name__)
 
@@ -22,48 +29,59 @@ def calibrate_shard(
     cohort: Cohort, batch: Batch, shard: int, n_shards: int, groups: int, draws: int
 ) -> pd.DataFrame:
     """The draws of one shard, which counts from 1, with each analysis under its key."""
-    numbers = _sampled(batch, groups, n_shards)[shard - 1]
-    frames = []
-    for design in batch_designs(cohort, batch.settings):
-        for done, number in enumerate(numbers, start=1):
-            group = batch.groups[batch.lists[number][0]].restricted(
-                design.tester.varying, *batch.sizes
-            )
-            for keys in _drawn_alike(design):
-                options = draws, batch.settings["seed"], design.analyses[keys[0]].outcome
-                work = partial(calibrate_group, design.tester, group.positions, *options)
-                if not isinstance(table := or_status(group, work), str):
-                    named = table.assign(collection=group.collection, group=group.name)
-                    frames += [named.assign(analysis=key) for key in keys]
-            logger.info("%d of %d groups done", done, len(numbers))
+    frames, seed = list[pd.DataFrame](), batch.settings["seed"]
+    for design in batch.designs(cohort):
+        listed = usable_groups(batch.lists(cohort, design).groups, design.varying, *batch.sizes)
+        sample = _sampled(listed, groups, seed)
+        if design.first.procedure.has_conditional:
+            share = balanced_shards([len(group.positions) for group in sample], n_shards)[shard - 1]
+            frames += _conditional_draws(design, [sample[at] for at in share], draws)
+        scans = range(shard - 1, SCANS_PER_DRAW * draws, n_shards) if sample else ()
+        for key in design.analyses:
+            tables = (enrichment_draws(design, key, sample, scan) for scan in scans)
+            frames += [table.assign(analysis=key) for table in tables]
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=GROUP_KEY)
 
 
-def gather_draws(shards: Iterable[str], keys: Mapping[str, str]) -> pd.DataFrame:
+def _conditional_draws(design: Design, groups: list[Group], draws: int) -> Iterator[pd.DataFrame]:
+    for done, group in enumerate(groups, start=1):
+        for keys in _drawn_alike(design):
+            options = draws, design.seed, design.analyses[keys[0]].conditional[0]
+            work = partial(calibrate_group, design.tester, group.positions, *options)
+            if not isinstance(table := or_status(group, work), str):
+                named = table.assign(collection=group.collection, group=group.name)
+                yield from (named.assign(analysis=key) for key in keys)
+        logger.info("%d of %d groups done", done, len(groups))
+
+
+def gather_draws(shards: Iterable[str], entries: Mapping[str, str]) -> pd.DataFrame:
     """All draws under the analyses' names, in an order that does not depend on the shards."""
     frames = [frame for frame in map(_read, shards) if len(frame)]
     if not frames:
         raise InputError("No group can be tested, so there is nothing to calibrate.")
-    draws = pd.concat(frames, ignore_index=True).sort_values(GROUP_KEY, kind="stable")
-    named = [draws[draws["analysis"] == key].assign(analysis=name) for name, key in keys.items()]
-    columns = [*GROUP_KEY, *draws.columns.drop(GROUP_KEY)]
-    return pd.concat(named, ignore_index=True)[columns]
+    draws = pd.concat(frames, ignore_index=True)
+    scans = draws["draw"].where(draws["kind"].str.startswith("enrichment"), -1)
+    draws = draws.assign(scan=scans).sort_values([*GROUP_KEY, "scan"], kind="stable")
+    keys = draws["analysis"].str.partition("/")
+    named = [
+        draws[keys[0] == key].assign(analysis=keys[2].map(partial(analysis_name, name)))
+        for name, key in entries.items()
+    ]
+    return pd.concat(named, ignore_index=True).reindex(columns=_COLUMNS)
 
 
 def _drawn_alike(design: Design) -> list[list[str]]:
     """Numeric outcomes share their draws. The others each have their own events."""
-    numeric = [key for key, one in design.analyses.items() if one.outcome.n_events is None]
-    return [numeric] * bool(numeric) + [[key] for key in design.analyses if key not in numeric]
+    counts = {key: analysis.conditional[0].n_events for key, analysis in design.analyses.items()}
+    numeric = [key for key, n_events in counts.items() if n_events is None]
+    return [keys for keys in [numeric, *([key] for key in counts if key not in numeric)] if keys]
 
 
-def _sampled(batch: Batch, groups: int, n_shards: int) -> list[list[int]]:
-    """A seeded sample of the gene lists, dealt to the shards."""
-    positions = [tuple(batch.groups[owners[0]].positions) for owners in batch.lists]
-    # Sorted, so that the order of the groups in their files does not choose the sample.
-    ordered = sorted(range(len(positions)), key=positions.__getitem__)
-    chosen = np.random.default_rng(batch.settings["seed"]).permutation(ordered)[:groups].tolist()
-    shards = balanced_shards([len(positions[number]) for number in chosen], n_shards)
-    return [[chosen[place] for place in shard] for shard in shards]
+def _sampled(groups: list[Group], count: int, seed: int) -> list[Group]:
+    """A seeded sample of the distinct gene lists, whatever their order in their files."""
+    tested = {tuple(group.positions): group for group in reversed(groups) if group.status == "ok"}
+    ordered = [tested[positions] for positions in sorted(tested)]
+    return [ordered[at] for at in np.random.default_rng(seed).permutation(len(ordered))[:count]]
 
 
 def _read(path: str) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import yaml
 from genemoment.errors import InputError
 from genemoment.inputs.settings import CohortSettings, group_sources
 from genemoment.pipeline import WORKFLOW, Settings
-from genemoment.pipeline.outcomes import one_outcome_each
+from genemoment.pipeline.outcomes import one_column_each
 from genemoment.pipeline.paths import Finder
 from genemoment.pipeline.schema import OVERRIDABLE, Schema, checked, config_schema, suggestion
 from genemoment.prepare.question import AnalysisSettings
@@ -64,7 +64,7 @@ def effective_settings(
         if "groups" in holder:
             sources = map(asdict, group_sources(holder["groups"]))
             holder["groups"] = [{k: v for k, v in s.items() if v is not None} for s in sources]
-    settings |= one_outcome_each(settings, source)
+    settings |= one_column_each(settings, source)
     for name in settings["analyses"]:
         _check_analysis(settings, name, f"{source}: `analyses.{name}`")
     for name, replicates in settings["replicates"].items():
@@ -79,7 +79,7 @@ def cohort_settings(settings: Settings, name: str) -> Settings:
 
 def analysis_settings(settings: Settings, name: str) -> Settings:
     """One analysis, with the top-level settings that it does not override."""
-    return {**{key: settings[key] for key in OVERRIDABLE}, **settings["analyses"][name]}
+    return {**{key: settings.get(key) for key in OVERRIDABLE}, **settings["analyses"][name]}
 
 
 def cohort_files(cohort: Settings) -> list[str]:
@@ -99,11 +99,11 @@ def located(value: Any, schema: Schema, find: Finder, key: str = "") -> Any:
     if isinstance(value, dict):
         known, others = schema.get("properties", {}), schema["additionalProperties"]
         return {
-            name: located(one, known.get(name, others), find, key if name == "file" else name)
-            for name, one in value.items()
+            name: located(inner, known.get(name, others), find, key if name == "file" else name)
+            for name, inner in value.items()
         }
     if isinstance(value, list):
-        return [located(one, schema["items"], find, key) for one in value]
+        return [located(inner, schema["items"], find, key) for inner in value]
     return find(value, key, "folders" in schema) if schema.get("format") == "path" else value
 
 

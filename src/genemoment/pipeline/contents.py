@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from genemoment.inputs.record import Record
-
 _DIGITS = 24
 
 
 def content_digest(*values: Any) -> str:
-    """Of arrays, JSON-able values and dataclasses of them. A `Record` steers nothing."""
+    """A digest of arrays, JSON-able values, and the compared fields of dataclasses of them."""
     total = hashlib.sha256()
     for piece in _pieces(values):
         total.update(piece)
@@ -22,22 +20,20 @@ def content_digest(*values: Any) -> str:
 
 
 def _pieces(value: Any) -> Iterator[bytes]:
-    """Each value starts with its kind and size, so that no two run together alike."""
-    if isinstance(value, Record):
-        return
+    """A value as bytes, which start with its kind and size so that no two run together alike."""
     if isinstance(value, np.ndarray) and value.dtype != object:
         yield f"<{value.dtype.str}{value.shape}".encode()
         yield from (row.tobytes() for row in np.atleast_2d(value))
     elif is_dataclass(value):
-        own = {item.name: getattr(value, item.name) for item in fields(value)}
-        yield from _pieces([type(value).__name__, own])
+        compared = {item.name: getattr(value, item.name) for item in fields(value) if item.compare}
+        yield from _pieces([type(value).__name__, compared])
     elif isinstance(value, Mapping):
         yield from _pieces(list(value.items()))
     elif isinstance(value, list | tuple | np.ndarray) and set(map(type, value)) == {str}:
         yield json.dumps(list(value)).encode()
     elif isinstance(value, list | tuple | np.ndarray):
         yield f"[{len(value)}:".encode()
-        for one in value:
-            yield from _pieces(one)
+        for element in value:
+            yield from _pieces(element)
     else:
         yield json.dumps(value.item() if isinstance(value, np.generic) else value).encode() + b","

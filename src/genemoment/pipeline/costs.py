@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from genemoment.inputs.settings import COMPRESSION_SUFFIXES
 
 CALIBRATION_SCENARIOS = 25
+CALIBRATION_SCANS = 30
 _USUAL_GROUP_SIZE = 40
 _BASE_MEGABYTES = 500
 _MATRIX_COPIES = 3
 _SPECTRUM_COPIES = 2
-_IMPORT_SECONDS = 2
+IMPORT_SECONDS = 2
 _LEAST_SHARD_SECONDS = 2
 _LOCAL_SHARD_SECONDS = 180
 _CLUSTER_SHARD_SECONDS = 60
@@ -32,10 +33,10 @@ class Workload:
     method: str = field(default="adjusted", kw_only=True)
 
     def start(self) -> float:
-        return _IMPORT_SECONDS + self.preparation()
+        return IMPORT_SECONDS + self.preparation()
 
     def preparation(self) -> float:
-        """Mostly each arm's kernel and its decomposition, once there are thousands of samples."""
+        """The set-up of a design. With thousands of samples, it is mostly each arm's spectrum."""
         spectra = self._rank * (
             3e-11 * self.n_samples * self.n_genes + 2.5e-10 * self.arms * self._rank**2
         )
@@ -49,6 +50,11 @@ class Workload:
         outcome = self._seconds(5e-3, 1e-9, 5e-9) + 1.5e-4 * size + dense
         shared = self._seconds(3e-3, 2e-9, 1e-8) + 1e-5 * self.n_samples
         return shared + size * gene + self.outcomes * outcome
+
+    def enrichment(self, n_groups: int, is_linear: bool) -> float:
+        """The enrichment test of one outcome. A likelihood is maximised for each group."""
+        each = self.n_samples * (1e-7 if is_linear else 1e-6) * self.arms
+        return 0.01 + 3e-8 * self.n_samples * self.n_genes + n_groups * each
 
     def draw(self) -> float:
         """One more simulated outcome for a group that is fitted."""
@@ -69,7 +75,7 @@ def testing_megabytes(n_samples: int, n_genes: int) -> int:
 
 
 def preparing_megabytes(expression: Sequence[str], files: Iterable[str]) -> int:
-    """Counts take about 3 bytes of text each, and 8 in each of a few copies."""
+    """The memory to read a cohort: a count takes 3 bytes of text, and 8 in each of a few copies."""
     size = _matrix_bytes(expression) + _unpacked_bytes(set(files) - set(expression))
     return 2 * _BASE_MEGABYTES + math.ceil(10 * size / 1e6)
 
@@ -95,7 +101,7 @@ def rough_seconds(expression: Sequence[str], annotations: Iterable[str], outcome
 
 
 def default_shards(seconds: float, cores: int | None) -> int:
-    """Whole rounds of the `cores`, with little to lose to an interruption. None is a cluster."""
+    """The number of shards: whole rounds of the `cores`, each short. None is a cluster."""
     if cores is None:
         return min(math.ceil(seconds / _CLUSTER_SHARD_SECONDS), _MOST_SHARDS)
     rounds = math.ceil(seconds / (cores * _LOCAL_SHARD_SECONDS))
@@ -103,7 +109,7 @@ def default_shards(seconds: float, cores: int | None) -> int:
 
 
 def _matrix_bytes(files: Sequence[str]) -> int:
-    """A file for each sample repeats the ids, which take most of its bytes."""
+    """The bytes of a matrix's values. A file for each sample is mostly ids."""
     return _unpacked_bytes(files) // (1 if len(files) == 1 else 5)
 
 
@@ -113,3 +119,9 @@ def _unpacked_bytes(files: Iterable[str]) -> int:
         path: os.path.getsize(path) if os.path.exists(path) else _UNMADE_BYTES for path in files
     }
     return sum(size * (3 if path.lower().endswith(packed) else 1) for path, size in sizes.items())
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -15,7 +15,7 @@ _WORTH_REMEMBERING = 20_000_000  # bytes
 _SHA256_LENGTH = 64
 _TESTING_CODE = (
     *("solver", "inference", "analyse", "results", "prepare"),
-    *("pipeline/batch.py", "pipeline/finished.py", "pipeline/schedule.py"),
+    *("pipeline/batch.py", "pipeline/entries.py", "pipeline/finished.py", "pipeline/schedule.py"),
 )
 
 
@@ -41,12 +41,12 @@ def checksum(path: str, memory: Path | None = None) -> str:
 
 
 def code_digest(*parts: str) -> str:
-    """The release, and the source of some subpackages: installs from git share one version."""
+    """A digest of the release and of some subpackages: installs from git share one version."""
     return digest(__version__, [_source_digest(part) for part in parts])
 
 
 def testing_code() -> str:
-    """All that lies between an analysis's arrays and its stored tests."""
+    """A digest of all the code between an analysis's arrays and its stored tests."""
     return code_digest(*_TESTING_CODE)
 
 

@@ -14,6 +14,8 @@ from genemoment.errors import GenemomentError
 
 ERROR_PREFIX = "genemoment: error: "
 DISK_FULL = "The disk is full. Free some space and run the same command: finished work is kept."
+OUT_OF_MEMORY = "Out of memory. Use fewer --cores or a larger machine: finished work is kept."
+UNEXPECTED = "A step failed unexpectedly."
 _REPORTED = re.compile(rf"^{ERROR_PREFIX}(.*(?:\n  .*)*)", re.MULTILINE)
 
 
@@ -35,7 +37,7 @@ def job(log: str) -> Iterator[None]:
         sys.exit(130)
     except Exception as error:
         known = plain_message(error)
-        message = error_line(known or f"A step failed unexpectedly. See {os.path.abspath(log)}")
+        message = error_line(known or f"{UNEXPECTED} See {os.path.abspath(log)}")
         with contextlib.suppress(OSError), open(log, "a", encoding="utf-8") as file:
             print("" if known else traceback.format_exc(), message, sep="\n", file=file)
         sys.exit(message)
@@ -46,7 +48,7 @@ def plain_message(error: Exception) -> str | None:
     if isinstance(error, GenemomentError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "Out of memory. Use fewer --cores or a larger machine: finished work is kept."
+        return OUT_OF_MEMORY
     if mentions_full_disk(f"{error} {error.__context__}"):
         return DISK_FULL
     if isinstance(error, OSError) and error.filename:
@@ -55,7 +57,7 @@ def plain_message(error: Exception) -> str | None:
 
 
 def mentions_full_disk(text: str) -> bool:
-    """HDF5, Arrow and Snakemake pass the system's words on, but not its error number."""
+    """Whether a text says that the disk is full. Libraries pass on the words, not the number."""
     return any(os.strerror(code) in text for code in (errno.ENOSPC, errno.EDQUOT))
 
 

@@ -1,4 +1,4 @@
-"""An entry of `analyses` with several outcomes becomes an analysis for each."""
+"""An entry of `analyses` with several outcomes or conditions becomes an entry for each."""
 
 from collections import Counter
 
@@ -8,56 +8,74 @@ from genemoment.inputs.settings import hint
 from genemoment.pipeline import Settings
 
 
-def by_outcome(entry: Settings, place: str) -> dict[str, Settings]:
-    """The entry's analyses, each under its outcome, and its event if that alone tells two apart."""
-    outcomes, events = entry["outcome"], entry.get("event") or [None]
-    if len(events) not in (1, len(outcomes)):
+def by_column(entry: Settings, place: str) -> dict[str, Settings]:
+    """The entry's analyses, each under its column, and its event if that alone tells two apart."""
+    roles = [role for role in ("outcome", "condition") if role in entry]
+    if len(roles) != 1:
+        either = f"{hint('outcome')} or {hint('condition')}"
         raise InputError(
-            f"{place} has {counted(len(outcomes), 'outcome')} and {len(events)} event columns. "
+            f"{place} takes {either}, not both." if roles else f"{place} needs {either}."
+        )
+    (role,) = roles
+    columns, events = entry[role], entry.get("event") or [None]
+    if len(events) not in (1, len(columns)):
+        raise InputError(
+            f"{place} has {counted(len(columns), role)} and {len(events)} event columns. "
             f"Give {hint('event')} one column, or one for each outcome in the same order."
         )
-    pairs = dict.fromkeys(zip(outcomes, events * (len(outcomes) // len(events)), strict=True))
-    uses = Counter(outcome for outcome, _ in pairs)
+    pairs = dict.fromkeys(zip(columns, events * (len(columns) // len(events)), strict=True))
+    uses = Counter(column for column, _ in pairs)
     return {
-        outcome if uses[outcome] == 1 else f"{outcome}_{event}": (
-            entry | {"outcome": outcome} | ({"event": event} if event else {})
+        column if uses[column] == 1 else f"{column}_{event}": (
+            entry | {role: column} | ({"event": event} if event else {})
         )
-        for outcome, event in pairs
+        for column, event in pairs
     }
 
 
-def one_outcome_each(settings: Settings, source: str) -> Settings:
-    """`analyses` and `replicates`, with `name_outcome` in place of a name that has several."""
+def named_by_columns(entry: Settings, place: str) -> dict[str, Settings]:
+    """The entry's analyses under the names that they get where the user gives none."""
+    words = {"versus": "vs", "arm": "by"}
+    ending = "".join(f"_{word}_{entry[key]}" for key, word in words.items() if key in entry)
+    return {name + ending: analysis for name, analysis in by_column(entry, place).items()}
+
+
+def one_column_each(settings: Settings, source: str) -> Settings:
+    """`analyses` and `replicates`, with `name_column` in place of a name that has several."""
     analyses: Settings = {}
-    split: dict[str, dict[str, str]] = {}
+    new_names: dict[str, dict[str, str]] = {}
     for name, entry in settings["analyses"].items():
-        own = by_outcome(entry, f"{source}: `analyses.{name}`")
-        split[name] = {label: f"{name}_{label}" if len(own) > 1 else name for label in own}
-        for label, analysis in own.items():
-            _add(analyses, split[name][label], analysis, f"{source}: `analyses`")
+        entries = by_column(entry, f"{source}: `analyses.{name}`")
+        new_names[name] = {
+            label: f"{name}_{label}" if len(entries) > 1 else name for label in entries
+        }
+        for label, analysis in entries.items():
+            _add(analyses, new_names[name][label], analysis, f"{source}: `analyses`")
     replicates: Settings = {}
     for name, entry in settings["replicates"].items():
-        members = [split.get(one, {one: one}) for one in entry["analyses"]]
+        members = [new_names.get(member, {member: member}) for member in entry["analyses"]]
         sets = _matched(members, f"{source}: `replicates.{name}`")
         for label, names in sets.items():
-            own_name = f"{name}_{label}" if len(sets) > 1 else name
-            _add(replicates, own_name, entry | {"analyses": names}, f"{source}: `replicates`")
+            set_name = f"{name}_{label}" if len(sets) > 1 else name
+            _add(replicates, set_name, entry | {"analyses": names}, f"{source}: `replicates`")
     return {"analyses": analyses, "replicates": replicates}
 
 
 def _matched(members: list[dict[str, str]], place: str) -> dict[str, list[str]]:
-    """Outcomes go together by name where all have the same ones, and else in their order."""
+    """The sets of replicates: outcomes go together by name if all share them, or else in order."""
     first = members[0]
-    if all(one.keys() == first.keys() for one in members):
-        return {label: [one[label] for one in members] for label in first}
-    places = {(label, at) for one in members for at, label in enumerate(one)}
+    if all(member.keys() == first.keys() for member in members):
+        return {label: [member[label] for member in members] for label in first}
+    places = {(label, at) for member in members for at, label in enumerate(member)}
     if len(set(map(len, members))) > 1 or len(places) > len(dict(places)):
-        names = [name for one in members for name in one.values()]
+        names = [name for member in members for name in member.values()]
         raise InputError(
             f"{place} joins analyses whose outcomes do not pair up. List the outcomes in the same "
             f"order, or name single analyses: {examples(names, 8)}."
         )
-    return {label: [list(one.values())[at] for one in members] for at, label in enumerate(first)}
+    return {
+        label: [list(member.values())[at] for member in members] for at, label in enumerate(first)
+    }
 
 
 def _add(entries: Settings, name: str, entry: Settings, place: str) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from genemoment.errors import InputError
 from genemoment.results.run_file import read_record
+from genemoment.storage import FORMAT_VERSION
 
 WORK = ".genemoment"
 FINISHED = "finished"
@@ -15,28 +16,29 @@ LOGS = "logs"
 RESULTS = (
     *("groups.tsv", "genes.tsv", "comparison.tsv", "replicates.tsv", "run.json"),
     *("findings.tsv", "scores", "report.html", "results.xlsx", "figures"),
+    *("gene_changes.tsv", "sample_quality.tsv"),
 )
 CALIBRATION = (
     *("calibration.tsv", "calibration.svg", "calibration.txt"),
     *("calibration_draws.tsv.gz", "calibration.json"),
 )
-_SINCE_VERSION_2 = ("findings.tsv", "scores")
+_WRITTEN_SINCE = {"findings.tsv": 2, "scores": 2, "gene_changes.tsv": 3, "sample_quality.tsv": 3}
+"""Format versions. Beside the results of an earlier one, such a file is the user's own."""
 _WRITTEN = (*RESULTS, *CALIBRATION, "plot_data", "study")
 _STEP = re.compile(r"(\w+-)?[0-9a-f]{12}")
 
 
 def refuse_overwriting(folder: Path, inputs: Iterable[str]) -> None:
-    """Snakemake deletes a rule's outputs before it starts: none of them may be the user's own."""
+    """Refuse a folder in which a result's name is taken by the user's own file, or by an input."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and the results need a folder.")
     taken = [name for name in _WRITTEN if os.path.lexists(folder / name)]
     for path in inputs:
         if any(Path(path).resolve().is_relative_to((folder / name).resolve()) for name in taken):
             raise InputError(f"The results would replace the input {path}. Choose another folder.")
-    if (read_record(folder / "run.json") or {}).get("format_version") == 1:
-        taken = [name for name in taken if name in _SINCE_VERSION_2]
-    elif _holds_a_run(folder):
-        return
+    if _holds_a_run(folder):
+        version = (read_record(folder / "run.json") or {}).get("format_version", FORMAT_VERSION)
+        taken = [name for name in taken if _WRITTEN_SINCE.get(name, 1) > version]
     if taken:
         raise InputError(
             f"{folder} already has {taken[0]}, which no run wrote and this one may replace. "

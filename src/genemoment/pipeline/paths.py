@@ -10,7 +10,7 @@ from genemoment.errors import InputError
 
 @dataclass
 class Finder:
-    """Looks in `folders`. With `to_be_made`, a missing file is one that a rule will write."""
+    """Finds files in `folders`. With `to_be_made`, a missing file is one that a rule will write."""
 
     folders: Sequence[Path] = (Path(),)
     to_be_made: bool = False
@@ -19,9 +19,9 @@ class Finder:
 
     def __call__(self, path: str, key: str, or_folder: bool = False) -> str:
         tried = list(
-            dict.fromkeys(_absolute(one / os.path.expanduser(path)) for one in self.folders)
+            dict.fromkeys(_absolute(folder / os.path.expanduser(path)) for folder in self.folders)
         )
-        found = [one for one in tried if os.path.exists(one)]
+        found = list(filter(os.path.exists, tried))
         if found or not self.to_be_made:
             _check(f"The `{key}` file {path}", found, [] if tried == [path] else tried, or_folder)
         self.spellings[absolute := (found or tried)[0]] = path
@@ -42,5 +42,5 @@ def _check(about: str, found: list[str], tried: list[str], or_folder: bool) -> N
 
 
 def _absolute(path: Path) -> str:
-    """The file keeps its own name if it is a link, as its suffix tells the format."""
+    """The full path. A link keeps its own name, as its suffix tells the format."""
     return str(Path(os.path.realpath(path.parent), path.name))

@@ -34,6 +34,7 @@ from genemoment.pipeline.steps import (
     batch_steps,
     expression_files,
     input_files,
+    summing_cost_of,
 )
 from genemoment.results.run_file import run_record
 
@@ -45,8 +46,9 @@ _SPARE_MINUTES = 10
 
 
 class Plan:
-    """`cores` is what a local run may use, or None on a cluster.
+    """The steps of a run, the names of their files, and what their jobs need.
 
+    `cores` is what a local run may use, or None on a cluster.
     `made_as` gives the name under which a rule of the workflow makes a file, if one does.
     `anew` tells whether the user forces the tests, which is known only once the rules are.
     """
@@ -62,15 +64,16 @@ class Plan:
     ) -> None:
         self.settings, self.cores, self._made_as = settings, cores, made_as
         self.finished, self.anew = self.work(output_folder.FINISHED), anew
+        self.closing = self.work("closing.json")
         output_folder.refuse_overwriting(Path(settings["out"]), input_files(settings))
         self.batches = batch_steps(settings)
         self._steps: dict[Path, CohortStep | BatchStep] = {}
-        for one in self.batches:
-            self._steps[Path(self.work(one.cohort.key))] = one.cohort
-            self._steps[Path(self.work(one.cohort.key, one.key))] = one
-        keys = {name: key for one in self.batches for name, key in one.analysis_keys.items()}
+        for batch in self.batches:
+            self._steps[Path(self.work(batch.cohort.key))] = batch.cohort
+            self._steps[Path(self.work(batch.cohort.key, batch.key))] = batch
+        keys = {name: key for batch in self.batches for name, key in batch.analysis_keys.items()}
         self.analysis_keys = {name: keys[name] for name in settings["analyses"]}
-        code = code_digest("pipeline", "results", "compare", "wording", "report")
+        code = code_digest("pipeline", "results", "compare", "wording", "plot", "report")
         self._tables_key = digest(self.analysis_keys, code)
         self._draws = {key: settings["calibration"][key] for key in ("groups", "draws")}
         self.draws_key = digest(self._draws, code_digest("study", "pipeline/calibrating.py"))
@@ -138,7 +141,7 @@ class Plan:
         return run_record(self.settings, read)
 
     def n_shards(self, batch: BatchStep) -> int:
-        """A default, once chosen, is kept: a run resumed on other cores keeps its shards."""
+        """A batch's number of shards. Once chosen it is kept, also on other cores."""
         kept = None if self.anew() else self._latest_count(batch, "batch_*.json")
         return self.settings.get("shards") or kept or self._shards_for(batch.rough_seconds)
 
@@ -160,8 +163,8 @@ class Plan:
 
     def to_recount(self) -> list[BatchStep]:
         """The batches for which the guess at the number of shards is worth bettering."""
-        long = [one for one in self.batches if one.is_long and "shards" not in self.settings]
-        return [one for one in long if not self._latest(one, "batch_*.json")]
+        long = [batch for batch in self.batches if batch.is_long and "shards" not in self.settings]
+        return [batch for batch in long if not self._latest(batch, "batch_*.json")]
 
     def recount(self, batch: BatchStep) -> None:
         """Give a new plan the number of shards that it advises, which only its name holds."""
@@ -207,7 +210,8 @@ class Plan:
 
     @property
     def results(self) -> list[str]:
-        return [*map(self.path, output_folder.RESULTS), self.stamp("merge"), self.stamp("report")]
+        stamps = self.stamp("merge"), self.stamp("report")
+        return [*map(self.path, output_folder.RESULTS), self.closing, *stamps]
 
     @property
     def calibration_record(self) -> dict[str, Any]:
@@ -219,7 +223,10 @@ class Plan:
 
     def preparing_memory(self, wildcards: Any, attempt: int) -> int:
         step = self.step(wildcards)
-        megabytes = costs.preparing_megabytes(expression_files(step.settings), step.files)
+        matrix = expression_files(step.settings)
+        megabytes = costs.preparing_megabytes(matrix, step.files)
+        if summing := summing_cost_of(step.settings):  # Cells are read piece by piece.
+            megabytes = summing[1] + costs.preparing_megabytes([], set(step.files) - set(matrix))
         return attempt * (megabytes + _SNAKEMAKE_MEGABYTES)
 
     def testing_memory(self, wildcards: Any, input: Any, attempt: int) -> int:
@@ -234,7 +241,8 @@ class Plan:
         calibration, estimates = self.settings["calibration"], _planned(input.batch)["estimates"]
         outcomes = costs.CALIBRATION_SCENARIOS * calibration["draws"]
         each = estimates["group_seconds"] + outcomes * estimates["draw_seconds"]
-        return _minutes(each * math.ceil(calibration["groups"] / int(wildcards.n_parts)), attempt)
+        scans = costs.CALIBRATION_SCANS * calibration["draws"] * estimates["enrichment_seconds"]
+        return _minutes((each * calibration["groups"] + scans) / int(wildcards.n_parts), attempt)
 
 
 def plan_workflow(given: Mapping[str, Any], workflow: Any, rules: Any) -> Plan:
@@ -275,7 +283,9 @@ def heed_forcing(workflow: Any, rules: Any) -> bool:
 
     `rules` has ours under their own names, whatever a workflow that uses them calls them.
     """
-    ours = {one.rule.name for one in (rules.prepare_cohort, rules.plan_shards, rules.test_groups)}
+    ours = {
+        proxy.rule.name for proxy in (rules.prepare_cohort, rules.plan_shards, rules.test_groups)
+    }
     if workflow.dag is None or not any(rule.name in ours for rule in workflow.dag.forcerules):
         return False
     workflow.dag.forcerules.add(workflow.get_rule(rules.plan_shards.rule.name))
@@ -296,7 +306,7 @@ def _make_interpreter_safe_for_shell() -> None:
 
 
 def _planned(batch: str) -> dict[str, Any]:
-    """Snakemake asks again once the file exists, and takes FileNotFoundError to mean not yet."""
+    """A batch's plan. Snakemake takes FileNotFoundError to mean that it should ask again later."""
     return _read_plan(batch, os.stat(batch).st_mtime_ns)
 
 

@@ -14,7 +14,7 @@ _NAMES_SHOWN = 6
 
 
 def replaced_lines(settings: Settings) -> list[str]:
-    """Nothing if every earlier result stays, under whatever name, or only gains company."""
+    """The lines that say so: none if every earlier result stays, under whatever name."""
     earlier = (read_record(Path(settings["out"], "run.json")) or {}).get("settings", {})
     try:
         old = {name: _question(earlier, name) for name in earlier["analyses"]}
@@ -35,14 +35,14 @@ def replaced_lines(settings: Settings) -> list[str]:
 
 
 def _question(settings: Settings, name: str) -> Settings:
-    """With the defaults of settings that an earlier release did not have."""
+    """An analysis's settings, with the defaults of those that an earlier release lacked."""
     analysis = config.analysis_settings(settings, name)
     cohort = config.cohort_settings(settings, analysis["cohort"])
     schema = config_schema()["properties"]
     defaults = {
         key: about.get("default")
-        for part in ("cohorts", "analyses")
-        for key, about in schema[part]["additionalProperties"]["properties"].items()
+        for section in ("cohorts", "analyses")
+        for key, about in schema[section]["additionalProperties"]["properties"].items()
     }
     return {
         key: value
@@ -53,7 +53,9 @@ def _question(settings: Settings, name: str) -> Settings:
 
 def _differences(old: Settings, new: Settings) -> Iterator[str]:
     for key in old | new:
-        if key != "groups" and old.get(key) != new.get(key):
+        if key == "only" and key not in old:
+            yield "the conditional test is left out"
+        elif key not in ("groups", "only") and old.get(key) != new.get(key):
             yield f"{key} was {_shown(old.get(key))}, and is now {_shown(new.get(key))}"
     now = {source.get("name"): source for source in new["groups"]}
     for source in old["groups"]:
@@ -63,7 +65,7 @@ def _differences(old: Settings, new: Settings) -> Iterator[str]:
 
 
 def _is_within(source: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """Groups that are written out in the config may gain more."""
+    """Whether a collection is kept in the `other`, which may add groups of the config."""
     sets = other.get("sets", {})
     return all(sets.get(name) == genes for name, genes in source.get("sets", {}).items()) and all(
         other.get(key) == value for key, value in source.items() if key not in ("name", "sets")

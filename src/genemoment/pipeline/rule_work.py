@@ -3,6 +3,7 @@
 A job on a cluster starts a new interpreter, so each function imports only what it needs.
 """
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +35,7 @@ def plan_shards(job: Any) -> None:
         batch.estimates["shards"] = batch.schedule.default_shards(job.params.cores)
         batch.write(path)
     lacking = batch.schedule.n_tests
-    print(f"{batch.n_tests - lacking} tests kept, {lacking} to do")
+    print(f"{batch.estimates['tests'] - lacking} tests kept, {lacking} to do")
 
 
 def test_groups(job: Any) -> None:
@@ -53,19 +54,21 @@ def test_groups(job: Any) -> None:
 def merge(job: Any) -> None:
     """Gather the finished tests, correct for multiple testing, and compare the analyses."""
     from genemoment.pipeline.batch import Batch, read_work
-    from genemoment.pipeline.gathering import gather, write_tables
+    from genemoment.pipeline.gathering import Gathering
     from genemoment.pipeline.output_folder import drop_other_work
-    from genemoment.pipeline.score_files import with_scores
+    from genemoment.prepare.store import load_cohort
 
     batches = {Path(path): Batch.read(path) for path in job.input.batches}
     record = with_own_versions(job.params.record, [batch.versions for batch in batches.values()])
     added = [read_work(shard)["file"] for shard in job.input.shards]
     finished = FinishedTests(job.params.finished, added)
     drop_other_work([path.parent for path in batches])
-    analyses = gather(batches, finished, job.params.analyses, record["settings"])
+    cohorts = {Path(path).parent: load_cohort(path) for path in job.input.cohorts}
     with staged(Path(job.output.groups).parent) as folder:
-        analyses = with_scores(folder, analyses, job.input.cohorts, batches, job.params.analyses)
-        write_tables(folder, analyses, record)
+        gathering = Gathering(folder, record["settings"], job.params.analyses, finished)
+        for path, batch in batches.items():  # A batch lies in the folder of its cohort.
+            gathering.add(path, batch, cohorts[path.parents[1]])
+        gathering.write(record)
     set_stamp(job.output.stamp, job.output)
     print("Every analysis has a test of each of its gene lists")
 
@@ -76,8 +79,10 @@ def write_report(job: Any) -> None:
 
     folder = Path(job.output.page).parent
     with staged(folder) as scratch:
-        build.write_report(folder, job.params.calibrated, into=scratch)
-    set_stamp(job.output.stamp)
+        lines = build.write_report(folder, job.params.calibrated, into=scratch, cores=job.threads)
+    with atomic(job.output.closing) as path:
+        path.write_text(json.dumps(lines), encoding="utf-8")
+    set_stamp(job.output.stamp, [job.output.closing])
     print(f"Wrote {job.output.page}")
 
 
@@ -86,8 +91,9 @@ def check_replicates(job: Any) -> None:
     from genemoment.pipeline import replicate_check
     from genemoment.prepare.store import load_cohort
 
-    cohorts = zip(job.params.cohorts, map(load_cohort, job.input), strict=True)
-    replicate_check.check_replicates(job.params.settings, dict(cohorts))
+    loaded = [load_cohort(path) for path in job.input]
+    cohorts = {analysis: loaded[place] for analysis, place in job.params.cohorts.items()}
+    replicate_check.check_replicates(job.params.settings, cohorts)
     print("No replicates share samples")
 
 

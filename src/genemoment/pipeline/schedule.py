@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from genemoment.pipeline.costs import default_shards
 
-SAMPLES = -1
-"""In place of a gene list's number: the samples are to be described, for the report."""
+ENRICHMENT = -1
+"""In place of a gene list's number: the enrichment test of all groups."""
 
 
 class Task(NamedTuple):
-    """One fit."""
+    """The fit of one gene list for some analyses, or the enrichment test of one."""
 
     gene_list: int
     analyses: int
@@ -44,11 +44,11 @@ class Schedule:
 
     @property
     def n_tests(self) -> int:
-        tasks = (task for own in self.tasks for task in map(Task._make, own))
-        return sum(len(self.analyses[t.analyses]) for t in tasks if t.gene_list != SAMPLES)
+        tasks = (task for design in self.tasks for task in map(Task._make, design))
+        return sum(len(self.analyses[t.analyses]) for t in tasks if t.gene_list != ENRICHMENT)
 
     def default_shards(self, cores: int | None) -> int:
-        """One start is not counted, as more shards would only repeat it."""
+        """How many shards suit the work. One start is left out, as more shards only repeat it."""
         seconds = sum(self._spans()) - max(self.starts, default=0)
         return max(min(default_shards(seconds, cores), sum(map(len, self.tasks))), 1)
 
@@ -73,14 +73,17 @@ class Schedule:
                 lack, shard = rooms[0]
                 shards[shard].setdefault(design, []).append(task)
                 heapq.heapreplace(rooms, (lack + task.seconds, shard))
-        return [{design: sorted(own) for design, own in shard.items()} for shard in shards]
+        return [{design: sorted(tasks) for design, tasks in shard.items()} for shard in shards]
 
     def shard_seconds(self, n_shards: int) -> list[float]:
         return [
-            sum(self.starts[design] + sum(t.seconds for t in own) for design, own in shard.items())
+            sum(
+                self.starts[design] + sum(t.seconds for t in tasks)
+                for design, tasks in shard.items()
+            )
             for shard in self.dealt(n_shards)
         ]
 
     def _spans(self) -> list[float]:
         pairs = zip(self.starts, self.tasks, strict=True)
-        return [start + sum(seconds for _, _, seconds in own) for start, own in pairs]
+        return [start + sum(seconds for _, _, seconds in tasks) for start, tasks in pairs]

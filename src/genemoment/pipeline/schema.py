@@ -19,7 +19,7 @@ from genemoment.prepare.question import AnalysisSettings
 
 Schema = dict[str, Any]
 
-OVERRIDABLE = ("method", "standardize", "min_size", "max_size", "seed", "fdr", "correction")
+OVERRIDABLE = ("method", "standardize", "min_size", "max_size", "seed", "fdr", "correction", "only")
 """Top-level settings that an analysis may set for itself."""
 
 _TEXT = {"type": "string", "minLength": 1}
@@ -87,7 +87,7 @@ def checked(value: Any, schema: Schema, source: str) -> Any:
     value = _converted(value, schema)
     errors = Draft202012Validator(schema).iter_errors(value)
     # A misspelt key is the cause, and the missing key only the symptom.
-    error = min(errors, key=lambda one: one.validator != "additionalProperties", default=None)
+    error = min(errors, key=lambda fault: fault.validator != "additionalProperties", default=None)
     if error is not None:
         raise InputError(_explained(error, source))
     return value
@@ -122,7 +122,7 @@ def _converted(value: Any, schema: Schema) -> Any:
         return _converted_mapping(value, schema) if isinstance(value, Mapping) else value
     if "items" in schema:
         values = value if isinstance(value, list | tuple) else [value]
-        values = [_converted(one, schema["items"]) for one in values]
+        values = [_converted(inner, schema["items"]) for inner in values]
         return values[0] if kind != "array" and len(values) == 1 else values
     if kind == "string":
         return str(value) if type(value) in (int, float) else value
@@ -159,7 +159,7 @@ def _number(value: Any) -> Any:
 
 
 def _explained(error: ValidationError, source: str) -> str:
-    path = ".".join(str(part + 1 if isinstance(part, int) else part) for part in error.path)
+    path = ".".join(str(step + 1 if isinstance(step, int) else step) for step in error.path)
     place = f"{source}: `{path}`" if path and not source.startswith("--") else source
     value: Any = error.instance
     rule: Any = error.validator_value

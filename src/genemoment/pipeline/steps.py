@@ -1,5 +1,6 @@
 """The cohorts and batches of a run, each named by a digest of its settings and its code."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -15,8 +16,17 @@ if TYPE_CHECKING:
     from genemoment.prepare.store import Cohort
 
 _LONG_SECONDS = 60
-_SHARED_BY_BATCH = ("method", "standardize", "seed", "min_size", "max_size")
-_CHOOSING_THE_DATA = ("cohort", "keep", "subject", "covariates", "categorical", "arm", "arms")
+_SHARED_BY_BATCH = ("method", "standardize", "seed", "min_size", "max_size", "only")
+_CHOOSING_THE_DATA = (
+    "cohort",
+    "keep",
+    "subject",
+    "covariates",
+    "categorical",
+    "arm",
+    "arms",
+    "split",
+)
 _SHAPING_THE_FITS = (*_CHOOSING_THE_DATA, *_SHARED_BY_BATCH)
 
 
@@ -41,8 +51,10 @@ class BatchStep:
 
     @property
     def rough_seconds(self) -> float:
-        """For all its tests, as the Snakefile must count the shards before any file is read."""
+        """A guess at its CPU time, as the Snakefile must count the shards before files are read."""
         cohort, outcomes = self.cohort.settings, len(self.settings["analyses"])
+        if self.settings["only"]:
+            return float(outcomes)
         return costs.rough_seconds(expression_files(cohort), config.group_files(cohort), outcomes)
 
     @property
@@ -56,7 +68,18 @@ def read_cohort(cohort: Settings) -> "Cohort":
     from genemoment.prepare.cohort import prepare_cohort
 
     sources = group_sources(cohort["groups"])
-    return prepare_cohort(CohortSettings.from_config(cohort), sources, cohort.get("used", ()))
+    settings, used = CohortSettings.from_config(cohort), cohort.get("used", ())
+    return prepare_cohort(settings, sources, used, keep_counts=cohort.get("keep_counts", False))
+
+
+def summing_cost_of(cohort: Settings) -> tuple[float, int] | None:
+    """The seconds and megabytes that summing an h5ad file of cells takes, if the cohort is one."""
+    path, *others = expression_files(cohort)
+    if others or not (cohort.get("pseudobulk") and path.endswith(".h5ad") and os.path.exists(path)):
+        return None
+    from genemoment.inputs.cells import summing_cost
+
+    return summing_cost(path, cohort["pseudobulk"])
 
 
 def expression_files(cohort: Settings) -> list[str]:
@@ -75,13 +98,20 @@ def batch_steps(settings: Settings) -> list[BatchStep]:
     batches: dict[str, dict[str, Settings]] = {}
     for name in settings["analyses"]:
         analysis = config.analysis_settings(settings, name)
-        shape = digest([analysis.get(key) or None for key in _SHAPING_THE_FITS])
+        within = AnalysisSettings.from_config(analysis).normalises_within
+        shape = digest([analysis.get(key) or None for key in _SHAPING_THE_FITS], within)
         batches.setdefault(shape, {})[name] = analysis
     return [_batch_step(settings, analyses) for analyses in batches.values()]
 
 
-def _cohort_step(settings: Settings, name: str) -> CohortStep:
+def _cohort_step(settings: Settings, analysis: Settings) -> CohortStep:
+    """The cohort of an analysis. A split, or a choice of samples, may need it in another form."""
+    name, asked = analysis["cohort"], AnalysisSettings.from_config(analysis)
     cohort = config.cohort_settings(settings, name)
+    if asked.normalises_within:
+        cohort["keep_counts"] = True
+    if asked.split and cohort.get("pseudobulk"):
+        cohort["pseudobulk"] = list(dict.fromkeys([*cohort["pseudobulk"], asked.split]))
     if CohortSettings.from_config(cohort).is_one_table:
         cohort["used"] = _columns_in_use(settings, name)
     key = digest(name, cohort, code_digest("inputs", "prepare"))
@@ -90,7 +120,7 @@ def _cohort_step(settings: Settings, name: str) -> CohortStep:
 
 
 def _columns_in_use(settings: Settings, cohort: str) -> list[str]:
-    """Where one table is matrix and sheet, they are no genes, and so shape the cohort."""
+    """The analyses' columns. Where one table is matrix and sheet, they are no genes."""
     columns: set[str] = set()
     for analysis in settings["analyses"].values():
         if analysis["cohort"] == cohort:
@@ -100,17 +130,17 @@ def _columns_in_use(settings: Settings, cohort: str) -> list[str]:
 
 def _batch_step(settings: Settings, analyses: Mapping[str, Settings]) -> BatchStep:
     first = next(iter(analyses.values()))
-    cohort = _cohort_step(settings, first["cohort"])
-    own_keys = [item.name for item in fields(AnalysisSettings)]
+    cohort = _cohort_step(settings, first)
+    question_keys = [item.name for item in fields(AnalysisSettings)]
     shared = {key: first[key] for key in _SHARED_BY_BATCH}
     # The jobs may have other libraries: theirs enter the digests that tests are stored under.
     common = digest(cohort.key, shared, testing_code(), numerical_versions())
     keys, columns, files = {}, {}, config.group_files(cohort.settings)
     for name, analysis in analyses.items():
-        own = {key: analysis[key] for key in own_keys if key in analysis}
-        keys[name] = digest(common, own)
-        columns[keys[name]] = own
-        files += config.analysis_files(own)
+        asked = {key: analysis[key] for key in question_keys if key in analysis}
+        keys[name] = digest(common, asked)
+        columns[keys[name]] = asked
+        files += config.analysis_files(asked)
     batch = shared | {
         "groups": cohort.settings["groups"],
         "analyses": dict(sorted(columns.items())),

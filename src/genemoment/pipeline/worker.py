@@ -26,10 +26,11 @@ _IN_ORDER_OF_NEED = (
     "genemoment.prepare.cohort",
     "anndata",
     "genemoment.pipeline.batch",
-    "genemoment.inference.tester",
     "genemoment.pipeline.gathering",
-    "genemoment.inference.multiplicity",
     "genemoment.report.build",
+    "matplotlib.backends.backend_svg",
+    "matplotlib.backends.backend_pdf",
+    "genemoment.inference.tester",
 )
 # Snakemake sets these for a job of one thread, and the libraries read them when imported.
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

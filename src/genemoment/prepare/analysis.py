@@ -1,187 +1,275 @@
-"""One analysis of a prepared cohort: its samples, outcome, covariates and arms."""
+"""One analysis: a question asked of a prepared cohort, as arrays and as a record."""
 
-from dataclasses import dataclass
-from typing import Any
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from genemoment.arrays import Floats, Mask, Positions
+from genemoment.arrays import Floats, Positions
 from genemoment.errors import InputError
-from genemoment.inference.outcomes import Outcome, Survival
+from genemoment.inference.layout import Layout
+from genemoment.inference.outcomes import Numeric, Outcome
 from genemoment.inputs.files import Source
 from genemoment.inputs.gene_tables import read_null
 from genemoment.inputs.record import Record, counted
 from genemoment.inputs.settings import hint
 from genemoment.prepare.question import AnalysisSettings
-from genemoment.prepare.question.covariates import final_covariates, require_covariates
-from genemoment.prepare.question.design_checks import check_design
-from genemoment.prepare.question.outcome import read_outcome, survival, uncensored
-from genemoment.prepare.question.review import show_columns, warn_of_the_overlooked
+from genemoment.prepare.question.covariates import Covariate, final_covariates, require_covariates
+from genemoment.prepare.question.design_checks import Asked, check_design
+from genemoment.prepare.question.expanding import Variant, variants
+from genemoment.prepare.question.levels import Pools, two_pools
+from genemoment.prepare.question.outcome import (
+    ReadOutcome,
+    SettledOutcome,
+    as_condition,
+    as_survival,
+    as_uncensored,
+    read_outcome,
+)
+from genemoment.prepare.question.procedure import plan_procedure
+from genemoment.prepare.question.review import review_analysis
 from genemoment.prepare.question.subjects import Subjects, choose_subjects
 from genemoment.prepare.question.usable import Usable
 from genemoment.prepare.store import Cohort
+from genemoment.results.question import Procedure, Question, Sides
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """`rows` are the cohort's samples that are used, and `subjects` follows it.
+    """The arrays that the tests take, and the record of what they mean.
 
-    So do the other arrays of samples, unless subjects are averaged: then they follow the subjects.
-    With `versus`, `outcome` is the difference. `covariates` has no intercept. `null` has one
-    value for each gene of the cohort.
+    The arrays have a row for each used sample, or for each subject where subjects are averaged.
+    A field with `compare=False` changes no test, and is left out of the digest of stored tests.
     """
 
+    cohort: Cohort = field(compare=False)
+    """With counts that are normalised within a subgroup, this is the subgroup's own cohort."""
     rows: Positions
+    """The cohort's samples that are used. `subjects` follows these."""
     sample_ids: list[str] | None
     outcome: Outcome
-    outcome_levels: tuple[str, str] | None
-    covariates: Floats
+    """The outcome, the condition or, with `versus`, the difference of two outcomes."""
+    layout: Layout
     covariate_names: list[str]
-    in_first_arm: Mask | None
-    arms: tuple[str, str] | None
     null: Floats | None
-    record: Record
-    settings: AnalysisSettings
-    event_levels: tuple[str, ...]
+    """A coefficient for each gene of the cohort."""
     subjects: Subjects | None
+    question: Question
+    procedure: Procedure = field(compare=False)
+    record: Record = field(compare=False)
 
     @property
-    def subject_use(self) -> str | None:
-        return self.subjects.use if self.subjects else None
+    def units(self) -> Positions:
+        """For each row of the arrays, a sample of the cohort that stands for it."""
+        if self.subjects and self.subjects.use == "averaged":
+            return self.rows[self.subjects.first_samples]
+        return self.rows
 
     @property
-    def compared_within(self) -> Positions | None:
-        """Each sample's subject, where samples are compared within subjects."""
-        return self.subjects.numbers if self.subjects and self.subject_use == "within" else None
+    def conditional(self) -> tuple[Outcome, Layout]:
+        """What the conditional test is asked of.
+
+        Whether a gene's change differs between arms is whether the gene goes with the product of
+        condition and arm, given both.
+        """
+        first = self.layout.in_first_arm
+        if not self.question.is_change or first is None:
+            return self.outcome, self.layout
+        condition = self.outcome.values - self.outcome.values.mean()
+        given = np.column_stack([self.layout.covariates, condition, first])
+        return Numeric(condition * first), Layout(given, None, self.layout.subjects)
 
     @property
     def shape(self) -> tuple[object, ...]:
-        """Equal for analyses that can share the fits of the genes."""
-        numbers = self.subjects.numbers if self.subjects and self.subject_use else None
-        arrays = (self.rows, self.covariates, self.in_first_arm, numbers)
-        return self.subject_use, *(None if one is None else one.tobytes() for one in arrays)
+        """A key that is equal for analyses that can share the fits of the genes."""
+        layout = self.conditional[1]
+        numbers = self.subjects.numbers if self.subjects and self.subjects.use else None
+        arrays = (self.rows, layout.covariates, layout.in_first_arm, numbers)
+        contents = (None if array is None else array.tobytes() for array in arrays)
+        question, done = self.question, self.procedure.conditional
+        return id(self.cohort), question.is_change, question.subject_use, done, *contents
 
-    def described(self) -> dict[str, Any]:
-        """The fields of a summary that say what was asked."""
-        outcome, within = self.outcome, self.compared_within
-        return {
-            "kind": outcome.kind,
-            "outcome_values": outcome.values.tolist(),
-            "outcome_levels": self.outcome_levels,
-            "event": self.settings.event,
-            "event_levels": self.event_levels,
-            "events": outcome.events.tolist() if isinstance(outcome, Survival) else [],
-            "subject": self.settings.subject,
-            "subject_use": self.subject_use,
-            "subjects": [] if within is None else within.tolist(),
-            "keep": self.settings.keep,
-        }
+
+def expand(cohort: Cohort, settings: AnalysisSettings, method: str = "adjusted") -> list[Variant]:
+    """The plain analyses that these settings ask for: one for each contrast and subgroup."""
+    settings.check(method)
+    with _naming_the_sheet(cohort):
+        return variants(cohort, settings)
 
 
 def prepare_analysis(
     cohort: Cohort,
     settings: AnalysisSettings,
+    variant: Variant | None = None,
     *,
     method: str = "adjusted",
+    conditional: bool = True,
     null: Floats | None = None,
     review: bool = True,
 ) -> Analysis:
-    """`null` stands in for the file that `settings` would name.
+    """Prepare one variant of the settings, by default the first.
 
-    The `review` searches every column of the sheet, and adds only to the record.
+    `null` stands in for the file that `settings` would name. The `review` searches every column of
+    the sheet for what may be overlooked, and adds only to the record.
     """
     settings.check(method, has_null=null is not None and bool(null.any()))
-    record = Record()
+    variant = variant or expand(cohort, settings, method)[0]
+    usable = Usable(cohort, Record())
+    with _naming_the_sheet(cohort):
+        kept = usable.keep(settings.keep)
+        if settings.split and variant.subgroup is not None:
+            kept.append(usable.narrow(settings.split, variant.subgroup))
+    usable.normalise_within()
     if settings.null is not None:
-        source = Source(settings.null, record, cohort.reading.encoding)
-        null = read_null(source, cohort.known_genes, len(cohort.genes))
+        source = Source(settings.null, usable.record, cohort.reading.encoding)
+        null = read_null(source, usable.cohort.known_genes, len(usable.cohort.genes))
+    with _naming_the_sheet(cohort):
+        arm, arms = _arms(settings, variant.arms, usable)
+        read = read_outcome(settings, variant.levels, usable)
+        kinds = require_covariates(settings, usable)
+        subjects = choose_subjects(settings, usable, read.values, read.events, arm)
+        covariates = final_covariates(kinds, usable, subjects)
+        rows = units = np.flatnonzero(usable.mask)
+        index = usable.cohort.samples.index
+        ids = None if isinstance(index, pd.RangeIndex) else index[rows].tolist()
+        if subjects and subjects.use == "averaged":
+            units, ids = rows[subjects.first_samples], subjects.names
+        asked = _asked(settings, read.take(units), covariates, arms, arm, units, subjects)
+        _refuse_published_within(method, asked, conditional)
+        dimensions = check_design(asked)
+        settled = _settled(
+            settings, read.take(units), asked, covariates, method, null, usable.record
+        )
+    columns = np.hstack([np.empty((len(units), 0)), *asked.covariates.values()])
+    question = _question(settings, variant, read, settled, asked, subjects)
+    analysis = Analysis(
+        cohort=usable.cohort,
+        rows=rows,
+        sample_ids=ids,
+        outcome=settled.outcome,
+        layout=Layout(columns, asked.in_first_arm, asked.subjects),
+        covariate_names=[name for covariate in covariates for name in covariate.column_names],
+        null=null,
+        subjects=subjects,
+        question=question,
+        procedure=plan_procedure(question, settled.outcome, asked, dimensions, method, conditional),
+        record=usable.record,
+    )
+    if review:
+        review_analysis(analysis, usable, read.values, arm, covariates, kept)
+    _note_size(usable.record, asked)
+    return analysis
+
+
+@contextlib.contextmanager
+def _naming_the_sheet(cohort: Cohort) -> Iterator[None]:
     try:
-        return _analysis(Usable(cohort, record), settings, method, null, review)
+        yield
     except InputError as error:
         raise InputError(f"{cohort.sheet_name}: {error}".removeprefix(": ")) from None
 
 
-def _analysis(
-    usable: Usable, settings: AnalysisSettings, method: str, null: Floats | None, review: bool
-) -> Analysis:
-    record = usable.record
-    kept = usable.keep(settings.keep)
-    arm, arms = _arms(settings, usable)
-    read = read_outcome(settings, usable)
-    kinds = require_covariates(settings, usable)
-    subjects = None
-    if settings.subject:
-        subjects = choose_subjects(
-            settings.subject, usable, settings, read.values, read.events, arm
-        )
-    within = subjects.numbers if subjects and subjects.use == "within" else None
-    if within is not None and method == "published":
-        raise InputError(
-            f"The outcome varies within the subjects of {hint('subject')}, and comparing within "
-            "them needs the method `adjusted`: `published` takes all samples as independent."
-        )
-    covariates = final_covariates(kinds, usable, subjects)
-    if review:
-        show_columns(usable, settings, read, covariates, subjects, kept)
-        warn_of_the_overlooked(usable, settings, read, arm, covariates, subjects, kept)
-    rows = units = np.flatnonzero(usable.mask)
-    index, unit = usable.cohort.samples.index, "sample"
-    ids = None if isinstance(index, pd.RangeIndex) else index[rows].tolist()
-    if subjects and subjects.use == "averaged":
-        units, ids, unit = rows[subjects.first_samples], subjects.names, "subject"
-    read, first = read.take(units), None if arm is None else arm[units] == 0
-    blocks = {one.name: one.values for one in covariates}
-    check_design(read.values, blocks, first, read.name, settings.arm or "", within, unit)
-    outcome: Outcome
-    if read.events is not None:
-        outcome, levels = survival(read, read.events, first, settings, record), None
-    else:
-        linear_model = _linear_model(settings, method, null)
-        outcome, levels = uncensored(
-            read, settings, linear_model, within is not None, covariates, record
-        )
-    _note_size(record, len(units), unit, first, arms)
-    return Analysis(
-        rows=rows,
-        sample_ids=ids,
-        outcome=outcome,
-        outcome_levels=levels,
-        covariates=np.hstack([np.empty((len(units), 0)), *blocks.values()]),
-        covariate_names=[name for one in covariates for name in one.column_names],
-        in_first_arm=first,
-        arms=arms,
-        null=null,
-        record=record,
-        settings=settings,
-        event_levels=read.event_levels,
-        subjects=subjects,
-    )
-
-
 def _arms(
-    settings: AnalysisSettings, usable: Usable
-) -> tuple[Floats | None, tuple[str, str] | None]:
+    settings: AnalysisSettings, pair: Pools | None, usable: Usable
+) -> tuple[Floats | None, Sides | None]:
+    """Each sample's arm, as 0 for the first and 1 for the second, and the arms' names."""
     if settings.arm is None:
         return None, None
     column = usable.whole(settings.arm)
-    codes, arms = column.two_levels(settings.arms, "arms", usable.mask)
-    usable.require(column, codes, arms if settings.arms else None)
-    return codes, arms
+    pools = pair or two_pools(column, settings.arms, "arms", usable.mask)
+    codes = pools.codes(column)
+    usable.require(column, codes, pools.names if settings.arms else None)
+    return codes, pools.as_arms(settings.arm)
 
 
-def _linear_model(settings: AnalysisSettings, method: str, null: Floats | None) -> str:
-    """What ties the analysis to a linear model of the outcome as it is written, if anything."""
-    if method == "published":
-        return "the method `published`"
-    return "`null`" if null is not None else "`versus`" if settings.versus else ""
+def _asked(
+    settings: AnalysisSettings,
+    read: ReadOutcome,
+    covariates: list[Covariate],
+    arms: Sides | None,
+    arm: Floats | None,
+    units: Positions,
+    subjects: Subjects | None,
+) -> Asked:
+    use = subjects.use if subjects else None
+    return Asked(
+        values=read.values,
+        role=settings.role,
+        name=read.name,
+        levels=None if settings.versus else read.levels,
+        covariates={covariate.name: covariate.values for covariate in covariates},
+        arms=arms,
+        in_first_arm=None if arm is None else arm[units] == 0,
+        subjects=subjects.numbers if subjects and use == "within" else None,
+        unit="subject" if use == "averaged" else "sample",
+    )
 
 
-def _note_size(
-    record: Record, size: int, unit: str, first: Mask | None, arms: tuple[str, str] | None
-) -> None:
-    record.facts["n_samples"], split = size, ""
-    if first is not None and arms is not None:
-        sizes = record.facts["arm_sizes"] = [int(first.sum()), int((~first).sum())]
-        split = f": {sizes[0]:,} in {arms[0]} and {sizes[1]:,} in {arms[1]}"
-    record.note(f"The analysis has {counted(size, unit)}{split}.")
+def _refuse_published_within(method: str, asked: Asked, conditional: bool) -> None:
+    if conditional and method == "published" and asked.subjects is not None:
+        raise InputError(
+            f"The {asked.role} varies within the subjects of {hint('subject')}, and comparing "
+            "within them needs the method `adjusted`: `published` takes all samples as independent."
+        )
+
+
+def _settled(
+    settings: AnalysisSettings,
+    read: ReadOutcome,
+    asked: Asked,
+    covariates: list[Covariate],
+    method: str,
+    null: Floats | None,
+    record: Record,
+) -> SettledOutcome:
+    if settings.condition:
+        return as_condition(read, record)
+    if settings.event and read.events is not None:
+        return as_survival(read, read.events, asked.arm_rows, settings.event, record)
+    # What ties the analysis to a linear model of the outcome as it is written, if anything.
+    ties = {
+        "the method `published`": method == "published",
+        "`null`": null is not None,
+        "`versus`": bool(settings.versus),
+    }
+    linear_model = next((name for name, holds in ties.items() if holds), "")
+    within = asked.subjects is not None
+    return as_uncensored(read, settings, linear_model, within, covariates, record)
+
+
+def _question(
+    settings: AnalysisSettings,
+    variant: Variant,
+    read: ReadOutcome,
+    settled: SettledOutcome,
+    asked: Asked,
+    subjects: Subjects | None,
+) -> Question:
+    return Question(
+        kind=settled.kind,
+        column=settings.column,
+        levels=settled.levels,
+        versus=settings.versus,
+        event=settings.event,
+        event_levels=read.event_levels,
+        arms=asked.arms,
+        null=settings.null and Path(settings.null).name,
+        subject=settings.subject,
+        subject_use=subjects.use if subjects else None,
+        keep=settings.keep,
+        split=settings.split,
+        subgroup=variant.subgroup,
+        covariates=tuple(asked.covariates),
+    )
+
+
+def _note_size(record: Record, asked: Asked) -> None:
+    record.facts["n_samples"], by_arm = len(asked.values), ""
+    if asked.arms:
+        first, second = (int(rows.sum()) for rows in asked.arm_rows.values())
+        record.facts["arm_sizes"] = [first, second]
+        by_arm = f": {first:,} in {asked.arms.level} and {second:,} in {asked.arms.reference}"
+    record.note(f"The analysis has {counted(len(asked.values), asked.unit)}{by_arm}.")

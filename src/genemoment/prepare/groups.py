@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 from genemoment.arrays import Mask
@@ -20,7 +21,7 @@ _RARE_SPELLING = 0.02
 
 @dataclass(frozen=True)
 class Group:
-    """`status` is ok, no_genes, too_small or too_large. `positions` are sorted."""
+    """A group's genes, as sorted `positions`. `status` is ok, no_genes, too_small or too_large."""
 
     collection: str
     name: str
@@ -28,13 +29,33 @@ class Group:
     n_listed: int
     positions: Sequence[int]
     status: str
+    weights: Sequence[float] | None = None
+    """For a signed group, the weight of each of the `positions`."""
 
     def restricted(self, usable: Mask | None, min_size: int, max_size: int) -> "Group":
         """The group without the genes that one analysis cannot use."""
-        positions = tuple(at for at in self.positions if usable is None or usable[at])
+        positions, weights = tuple(self.positions), self.weights
+        if usable is not None:
+            kept = usable[list(positions)].tolist()
+            positions = tuple(compress(positions, kept))
+            weights = None if weights is None else tuple(compress(weights, kept))
         size = len(positions)
         status = "too_small" if size < min_size else "too_large" if size > max_size else "ok"
-        return replace(self, positions=positions, status=status if size else "no_genes")
+        status = status if size else "no_genes"
+        return replace(self, positions=positions, weights=weights, status=status)
+
+
+def groups_in(
+    subgroup: Cohort, cohort: Cohort, groups: Sequence[Group], min_size: int, max_size: int
+) -> list[Group]:
+    """A cohort's groups, as positions in the cohort of one of its subgroups."""
+    if subgroup.genes is cohort.genes:
+        return list(groups)
+    places = subgroup.genes.index.get_indexer(cohort.genes.index)
+    kept = (group.restricted(places >= 0, min_size, max_size) for group in groups)
+    return [
+        replace(group, positions=tuple(places[list(group.positions)].tolist())) for group in kept
+    ]
 
 
 def define_groups(
@@ -101,8 +122,11 @@ def _rows(
 
 def _placed(collection: str, listed: Listed, rows: dict[str, list[int]]) -> Group:
     genes = list(listed.genes)
-    positions = sorted({row for gene in genes for row in rows[gene]})
-    return Group(collection, listed.name, listed.description, len(genes), positions, "ok")
+    positions, weights = sorted({row for gene in genes for row in rows[gene]}), None
+    if listed.weights is not None:
+        by_row = {row: listed.weights[gene] for gene in genes for row in rows[gene]}
+        weights = [by_row[row] for row in positions]
+    return Group(collection, listed.name, listed.description, len(genes), positions, "ok", weights)
 
 
 def _summarise(

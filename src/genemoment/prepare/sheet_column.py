@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -30,7 +30,10 @@ _MOST_COUNTED = 8
 
 
 def _folded(level: str) -> str:
-    """`Non-smoker` is `non smoker`. `ER-` is not `ER`."""
+    """A level in the form in which spellings are compared: `Non-smoker` is `non smoker`.
+
+    `ER-` stays apart from `ER`.
+    """
     return _BETWEEN_WORDS.sub(" ", level.casefold())
 
 
@@ -49,15 +52,15 @@ class SheetColumn:
         self.words = (unreadable | commas) & ~self._unknown
 
     def only(self, used: Mask) -> "SheetColumn":
-        """Emptied for the other samples, whose values then cannot be at fault."""
-        part = SheetColumn.__new__(SheetColumn)
-        part.name, part.ids = self.name, self.ids
-        part.cells, part.numbers = (
-            np.where(used, self.cells, ""),
-            np.where(used, self.numbers, np.nan),
-        )
-        part.words, part._unknown = self.words & used, self._unknown & used
-        return part
+        """The column, emptied for the other samples, whose values then cannot be at fault."""
+        if used.all():
+            return self
+        emptied = SheetColumn.__new__(SheetColumn)
+        emptied.name, emptied.ids = self.name, self.ids
+        emptied.cells = np.where(used, self.cells, "")
+        emptied.numbers = np.where(used, self.numbers, np.nan)
+        emptied.words, emptied._unknown = self.words & used, self._unknown & used
+        return emptied
 
     @property
     def is_numeric(self) -> bool:
@@ -87,7 +90,7 @@ class SheetColumn:
         )
 
     @cached_property
-    def _only_numbers(self) -> bool:
+    def only_numbers(self) -> bool:
         return not self.words.any() and bool(np.isfinite(self.numbers).any())
 
     @cached_property
@@ -104,7 +107,7 @@ class SheetColumn:
     @cached_property
     def _nameable(self) -> list[str | None]:
         """The labels that a setting can name, which include words such as "unknown"."""
-        if self._only_numbers:
+        if self.only_numbers:
             return [as_text(number) or None for number in self.numbers]
         usual = {cell: cells[0] for cells in self._spellings for cell in cells}
         return [usual.get(cell) for cell in self.cells]
@@ -119,34 +122,14 @@ class SheetColumn:
 
     def _sorted(self, labels: Iterable[str | None]) -> list[str]:
         found = {label for label in labels if label is not None}
-        return sorted(found, key=float if self._only_numbers else lambda s: (s.casefold(), s))
+        return sorted(found, key=float if self.only_numbers else lambda s: (s.casefold(), s))
 
     def among(self, levels: Collection[str]) -> Mask:
         return np.array([label in levels for label in self._nameable], dtype=bool)
 
-    def two_levels(
-        self, chosen: Sequence[object], setting: str, used: Mask | None = None
-    ) -> tuple[Floats, tuple[str, str]]:
-        """0 for the first level or pool of levels, 1 for the second, and NaN for any other."""
-        pools = [self.named(str(pool), setting) for pool in chosen]
-        if pools and (twice := [level for level in pools[0] if level in pools[1]]):
-            raise InputError(f"{hint(setting)} has {examples(twice)} on both sides.")
-        if not pools:
-            if used is not None:
-                return self.only(used).two_levels((), setting)
-            pools = [[level] for level in self.levels()]
-        if len(pools) != 2:
-            remedy = f" Choose two with {hint(setting)}; a comma pools levels, as in A,B."
-            if len(pools) < 2:
-                unknown = sorted(set(self.cells[self._unknown]) - MISSING)
-                remedy = f" {examples(unknown)} counts as missing, unless {hint(setting)} names it."
-                remedy *= bool(unknown)
-            raise InputError(
-                f"The column {shown(self.name)} has {counted(len(pools), 'level')} "
-                f"({examples(self.levels(), 8)}), where two are needed.{remedy}"
-            )
-        codes = np.select([self.among(pool) for pool in pools], [0.0, 1.0], np.nan)
-        return codes, ("/".join(pools[0]), "/".join(pools[1]))
+    def words_for_unknown(self) -> list[str]:
+        """The words of this column that count as missing, such as `not reported`."""
+        return sorted(set(self.cells[self._unknown]) - MISSING)
 
     def named(self, given: str, setting: str) -> list[str]:
         """The levels that a setting names with commas between them. A level may hold commas."""
@@ -177,7 +160,7 @@ class SheetColumn:
         if lost := sorted(set(self.cells[before & ~after & self._unknown]) - MISSING):
             record.note(f"In {self.name}, these count as missing: {examples(lost, 8)}.")
         met = set(self.cells[after])
-        for cells in () if self._only_numbers else self._spellings:
+        for cells in () if self.only_numbers else self._spellings:
             if len(met.intersection(cells)) > 1:
                 record.note(f"In {self.name}, {examples(cells)} are taken as one level.")
 
@@ -186,10 +169,10 @@ class SheetColumn:
         levels = self._sorted(found)
         listed = ", ".join(f"{level} ({found[level]:,})" for level in levels[:_MOST_COUNTED])
         more = len(levels) - _MOST_COUNTED
-        return listed + f" and {counted(more, 'more level')}" * (more > 0)
+        return f"{listed} and {counted(more, 'more level')}" if more > 0 else listed
 
     def range(self) -> str:
-        """Or the counts, where the values are few."""
+        """The lowest, median and highest value or, where the values are few, their counts."""
         values = self.numbers[np.isfinite(self.numbers)]
         if len(set(values)) <= _MOST_COUNTED:
             return self.counts()

@@ -1,14 +1,13 @@
 """The prepared cohort, and its AnnData file, whose matrix every job maps and none parses."""
 
 import json
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields, replace
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import h5py
 import numpy as np
@@ -16,14 +15,20 @@ import pandas as pd
 
 from genemoment.arrays import Floats
 from genemoment.errors import InputError
+from genemoment.inputs.frames import texts
 from genemoment.inputs.gene_columns import without_placeholders
 from genemoment.inputs.genes import KnownGenes
+from genemoment.inputs.headings import loose_heading
 from genemoment.inputs.record import Record, examples, shown
 from genemoment.inputs.text import tidy
+from genemoment.prepare.quality import MEASURES
 from genemoment.prepare.repeats import Repeats, with_columns
+from genemoment.prepare.sheet_column import SheetColumn
 from genemoment.storage import FORMAT_VERSION, refuse_later_format
 
 _KEY = "genemoment"
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,10 @@ class Reading:
     unusable: Mapping[str, str] = field(default_factory=dict)
     """The sheet's columns that no analysis may use, each with a clause that says why."""
     repeats: Repeats = field(default_factory=Repeats)
+    awaits_filter: Sequence[float] | None = None
+    """If the matrix still holds raw counts: the `min_count` and `max_missing` of each subgroup."""
+    summed_by: Sequence[str] = ()
+    """The columns by which single cells were summed into these samples."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,39 @@ class Cohort:
     sheet_name: str
     record: Record
     reading: Reading
+    quality: pd.DataFrame | None = None
+    """Each sample's measures and flags. Cohorts of format versions 1 and 2 have none."""
+
+    @cached_property
+    def _memory(self) -> dict[Hashable, Any]:
+        return {}
+
+    def remembered(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        """What `make` returns, made once for all the analyses of this cohort."""
+        if key not in self._memory:
+            self._memory[key] = make()
+        return cast(Value, self._memory[key])
+
+    @cached_property
+    def described(self) -> pd.DataFrame:
+        """The sheet, and the technical measures that it has no column for, on a log2 scale."""
+        if self.quality is None:
+            return self.samples
+        taken = set(map(loose_heading, self.samples))
+        names = [
+            name for name in MEASURES if name in self.quality and loose_heading(name) not in taken
+        ]
+        logs = {name: texts(np.log2(np.maximum(self.quality[name], 1)).round(6)) for name in names}
+        return pd.concat([self.samples, pd.DataFrame(logs, self.samples.index)], axis=1)
+
+    def parsed(self, name: str) -> SheetColumn:
+        """A column as numbers or levels, usable or not."""
+
+        def parse() -> SheetColumn:
+            cells = self.described[name] if name in self.described else self.find(name)
+            return SheetColumn(cells, name)
+
+        return self.remembered(("column", name), parse)
 
     @cached_property
     def known_genes(self) -> KnownGenes:
@@ -71,7 +113,7 @@ class Cohort:
         return cells
 
     def by_rows(self, rows: Iterable[int]) -> "Cohort":
-        """With what only these of the sheet's repeated rows say."""
+        """The cohort with what only these of the sheet's repeated rows say."""
         merged, unusable = self.reading.repeats.merged(self.samples.index, rows)
         unusable |= {name: why for name, why in self.reading.unusable.items() if name not in merged}
         reading = replace(self.reading, unusable=unusable)
@@ -79,25 +121,20 @@ class Cohort:
 
     def find(self, name: str) -> pd.Series:
         """The column, usable or not."""
-        sheet, wanted = self.samples, tidy(name).strip()
+        sheet, wanted = self.described, tidy(name).strip()
         if wanted in sheet:
             if f"{wanted} (2)" in sheet and not sheet[wanted].equals(sheet[f"{wanted} (2)"]):
                 raise InputError(f"Two different columns are named {shown(name)}. Rename one.")
             return sheet[wanted]
-        alike = [other for other in sheet if loosely(other) == loosely(wanted)]
+        alike = [other for other in sheet if loose_heading(other) == loose_heading(wanted)]
         if len(alike) == 1:
             return sheet[alike[0]]
         folded = {other.casefold(): other for other in sheet}
-        close = [folded[one] for one in get_close_matches(wanted.casefold(), folded)]
+        close = [folded[match] for match in get_close_matches(wanted.casefold(), folded)]
         advice = f"Did you mean {examples(close)}? " if close else ""
         raise InputError(
             f"There is no column {shown(name)}. {advice}The columns are {examples(sheet, 15)}."
         )
-
-
-def loosely(name: str) -> str:
-    """Blind to letter case, and to what R and others put for a space."""
-    return re.sub(r"[ ._]", " ", name.casefold())
 
 
 def save_cohort(cohort: Cohort, path: Path | str) -> None:
@@ -108,6 +145,7 @@ def save_cohort(cohort: Cohort, path: Path | str) -> None:
         "sheet_name": cohort.sheet_name,
         "record": cohort.record.to_dict(),
         "reading": asdict(cohort.reading),
+        "quality": None if cohort.quality is None else cohort.quality.to_dict("list"),
         "obs": list(cohort.samples.columns),
         "var": list(cohort.genes.columns),
     }
@@ -130,7 +168,8 @@ def load_cohort(path: Path | str) -> Cohort:
         known = {f.name: settled[f.name] for f in fields(Reading) if f.name in settled}
         reading = replace(Reading(**known), repeats=Repeats(**known.get("repeats", {})))
         matrix = _mapped(path, file["X"])
-        return Cohort(matrix, samples, genes, about["sheet_name"], record, reading)
+        quality = pd.DataFrame(about["quality"], samples.index) if about.get("quality") else None
+        return Cohort(matrix, samples, genes, about["sheet_name"], record, reading, quality)
 
 
 @contextmanager
@@ -153,7 +192,7 @@ def _mapped(path: Path | str, matrix: h5py.Dataset) -> Floats:
 
 
 def _storable(table: pd.DataFrame) -> pd.DataFrame:
-    """HDF5 cannot hold every column name. The true names are stored beside the table."""
+    """The table under names that HDF5 can hold. The true names are stored beside it."""
     names: list[str] = []
     for name in table.columns:
         safe = name.replace("/", "_")
@@ -164,7 +203,7 @@ def _storable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table(group: h5py.Group, names: list[str]) -> pd.DataFrame:
-    """Read without anndata, whose import would cost every job a second."""
+    """A stored table, read without anndata, whose import would cost every job a second."""
     stored = zip(names, group.attrs["column-order"], strict=True)
     columns = {name: group[key].asstr()[()] for name, key in stored}
     return pd.DataFrame(columns, index=group[group.attrs["_index"]].asstr()[()], dtype=object)

@@ -1,68 +1,127 @@
-"""Which figures a report has, and their captions."""
+"""Which figures a report has. By default they are few, as any other can be drawn on request."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from itertools import chain, zip_longest
+from typing import Any
 
-import numpy as np
-
-from genemoment.report.drawing.gallery import Gallery, Saved
-from genemoment.report.figures import diagnostics, forest
-from genemoment.report.figures.leading import leading_heat_map
-from genemoment.report.figures.outcome import outcome_plot
+from genemoment.plot import diagnostics, forest
+from genemoment.plot.members import members_drawing
+from genemoment.plot.overview import components_drawing, samples_drawing
+from genemoment.plot.score_plots import finding_outcome, group_outcome
+from genemoment.prepare.question.quantities import names_batch
+from genemoment.report.gallery import Exhibit, Gallery
+from genemoment.report.terminal import FEW_ANALYSES
 from genemoment.results.folder import Results
 from genemoment.wording.stories import Answer, Story
 
-_MOST, _LEAST, _IN_ALL = 20, 3, 120
+_FINDINGS_DRAWN, _EACH_LIST_ON_REQUEST = 3, 20
+_ANALYSES_DRAWN = 16
+_CHOSEN_BEFOREHAND = 3
+"""So few groups were surely chosen for a reason, and each is drawn whatever its result."""
+_TELLING_SHARE = 0.2
 
 
-class Illustration(NamedTuple):
-    saved: Saved
-    caption: str
+@dataclass
+class Illustrations:
+    """The figures of one analysis."""
+
+    by_kind: dict[str, Exhibit] = field(default_factory=dict)
+    of_findings: dict[int, list[Exhibit]] = field(default_factory=dict)
+    of_groups: list[Exhibit] = field(default_factory=list)
+    """Of groups that are no finding."""
 
 
-def findings_to_draw(answers: Iterable[Answer]) -> int:
-    """How many of each list: many analyses get fewer each, so that the report stays quick."""
-    lengths = [len(stories) for one in answers for stories in (one.programmes, one.own)]
-    fitting = (n for n in range(_MOST, _LEAST, -1) if np.minimum(lengths, n).sum() <= _IN_ALL)
-    return next(fitting, _LEAST)
+def illustrate(
+    results: Results, answers: dict[str, Answer], gallery: Gallery, everything: bool
+) -> dict[str, Illustrations]:
+    """Of many analyses, only the strongest get figures, and only the main ones."""
+    in_full = everything or len(answers) <= FEW_ANALYSES
+    strongest = sorted(
+        answers, key=lambda name: min((s.q for s in answers[name].stories), default=1)
+    )
+    drawn = set(answers if in_full else strongest[:_ANALYSES_DRAWN])
+    found = {name: Illustrations() for name in answers}
+    for name, answer in answers.items():
+        if name in drawn and len(answer.analysis.tested):
+            found[name] = _of_findings(results, answer, gallery, in_full, everything)
+    shared: dict[str | None, dict[str, Exhibit]] = {}
+    for name, answer in answers.items():
+        stem = answer.summary.scores
+        if in_full or (name in drawn and stem not in shared and len(shared) < FEW_ANALYSES):
+            shared[stem] = _of_samples(results, answer, gallery)
+        found[name].by_kind |= shared.get(stem, {})
+        if in_full and len(answer.analysis.conditional):
+            found[name].by_kind |= _of_p_values(answer, gallery)
+    return found
 
 
-def summary_figures(answer: Answer, gallery: Gallery) -> dict[str, Saved]:
-    figures = {}
-    if answer.programmes:
-        figures["programmes"] = forest.programmes_plot(answer)
-    if answer.own:
-        figures["genes"] = forest.genes_plot(answer)
-    return {kind: gallery.add(answer.summary.name, kind, one) for kind, one in figures.items()}
-
-
-def diagnostic_figures(answer: Answer, gallery: Gallery) -> dict[str, Saved]:
-    figures = {"samples": diagnostics.samples_plot(answer.summary)}
-    if len(answer.analysis.tested):
-        figures["qq"] = diagnostics.qq_plot(answer.analysis)
-        figures["histogram"] = diagnostics.histogram(answer.analysis)
-        figures["evidence"] = diagnostics.evidence_plot(answer)
-    return {kind: gallery.add(answer.summary.name, kind, one) for kind, one in figures.items()}
-
-
-def finding_figures(story: Story, results: Results, gallery: Gallery) -> list[Illustration]:
-    """None for results of format version 1, which hold no scores."""
-    summary, lead = story.summary, story.lead
-    scores, leading = results.scores(summary.name), results.leading(summary.name)
-    if scores is None or leading is None:
-        return []
-    if story.kind == "gene":
-        values = leading.loc[story.title].to_numpy()
-        figures = {"outcome": outcome_plot(summary, values, story.title, "expression")}
-    else:
-        score = scores.loc[(lead.collection, lead.group)].to_numpy()
-        figures = {"outcome": outcome_plot(summary, score, story.title, "score")}
-        genes = [gene.name for gene in story.genes if gene.name in leading.index]
-        if genes:
-            figures["genes"] = leading_heat_map(summary, leading.loc[genes], score, story.title)
-    plain = " The figure does not allow for the covariates." * bool(summary.covariates)
-    stem = f"finding_{story.finding.number}"
+def group_figures(results: Results, answer: Answer, group: Any, gallery: Gallery) -> list[Exhibit]:
+    """The two figures of any tested group."""
+    name, stem = answer.summary.name, f"group_{group.group}"
     return [
-        Illustration(gallery.add(summary.name, f"{stem}_{kind}", figure), caption + plain)
-        for kind, (figure, caption) in figures.items()
+        gallery.add(name, f"{stem}_outcome", group_outcome(results, answer, group)),
+        gallery.add(name, f"{stem}_genes", members_drawing(results, answer, group)),
     ]
+
+
+def _of_findings(
+    results: Results, answer: Answer, gallery: Gallery, in_full: bool, everything: bool
+) -> Illustrations:
+    name, found = answer.summary.name, Illustrations()
+    if answer.programmes or (in_full and answer.has_enrichment):
+        found.by_kind["programmes"] = gallery.add(
+            name, "programmes", forest.programmes_forest(answer)
+        )
+    if answer.conditional and in_full:
+        found.by_kind["genes"] = gallery.add(name, "genes", forest.drivers_forest(answer))
+    if results.scores(name) is None:  # format version 1
+        return found
+    for story in _chosen(answer, in_full, everything):
+        stem = f"finding_{story.finding.number}"
+        figures = [gallery.add(name, f"{stem}_outcome", finding_outcome(results, answer, story))]
+        if story.kind != "gene" and in_full:
+            genes = members_drawing(
+                results, answer, story.lead, [gene.name for gene in story.genes]
+            )
+            figures.append(gallery.add(name, f"{stem}_genes", genes))
+        found.of_findings[story.finding.number] = figures
+    for group in _without_finding(answer) if in_full else ():
+        found.of_groups += group_figures(results, answer, group, gallery)
+    return found
+
+
+def _chosen(answer: Answer, in_full: bool, everything: bool) -> list[Story]:
+    """The findings to draw. The two lists take turns."""
+    if everything:
+        most = _EACH_LIST_ON_REQUEST
+        return [*answer.programmes[:most], *answer.conditional[:most]]
+    in_turn = chain.from_iterable(zip_longest(answer.leading_programmes, answer.conditional))
+    return list(filter(None, in_turn))[: _FINDINGS_DRAWN if in_full else 1]
+
+
+def _without_finding(answer: Answer) -> list[Any]:
+    """The groups to draw although they are no hits: all of a few or, failing a hit, the best."""
+    tested = answer.analysis.tested
+    if len(tested) <= _CHOSEN_BEFOREHAND:
+        return list(tested[tested["finding"].isna()].itertuples())
+    return [] if answer.stories else list(tested.nsmallest(1, "p_enriched").itertuples())
+
+
+def _of_samples(results: Results, answer: Answer, gallery: Gallery) -> dict[str, Exhibit]:
+    summary = answer.summary
+    drawings = {"samples": samples_drawing(results, summary)}
+    if summary.links:
+        drawings["components"] = components_drawing(summary)
+        telling = (name for name, shares in summary.links.items() if max(shares) >= _TELLING_SHARE)
+        if batch := next(filter(names_batch, telling), None):
+            drawings["batches"] = samples_drawing(results, summary, batch)
+    return {kind: gallery.add(summary.name, kind, drawing) for kind, drawing in drawings.items()}
+
+
+def _of_p_values(answer: Answer, gallery: Gallery) -> dict[str, Exhibit]:
+    drawings = {
+        "evidence": diagnostics.evidence_drawing(answer),
+        "qq": diagnostics.qq_drawing(answer.analysis),
+        "histogram": diagnostics.histogram_drawing(answer.analysis),
+    }
+    return {kind: gallery.add(answer.summary.name, kind, each) for kind, each in drawings.items()}

@@ -9,9 +9,9 @@ from genemoment.results.columns import GROUP_KEY, GROUP_NAME, status_reason
 from genemoment.results.folder import AnalysisResults, Results
 from genemoment.results.tables import SHARED_INFORMATION
 from genemoment.wording import phrases
-from genemoment.wording.intervals import Effect
+from genemoment.wording.intervals import Effect, EffectScale, between_arms, score_effect, unit_of
 from genemoment.wording.replication import Replication
-from genemoment.wording.stories import FEW_MEASURED, Answer, Labels, score_effect
+from genemoment.wording.stories import FEW_MEASURED, Answer, Labels
 
 MAX_PLOT_BYTES = 16_000_000
 """Room for the plots of 10,000 groups on 500 samples; past it, the weakest groups lose theirs."""
@@ -24,7 +24,7 @@ Plots = dict[tuple[str, str], str]
 
 
 def plots_in_budget(results: Results) -> dict[str, Plots]:
-    """By analysis, the packed plots that fit in the page, those of the smallest p-values first.
+    """For each analysis, the packed plots that fit in the page, smallest p-values first.
 
     Many analyses fill the page with their text and figures, and leave less room.
     """
@@ -47,16 +47,24 @@ def genes_per_group(results: Results) -> int:
 
 
 def analysis_data(answer: Answer, plots: Plots, gene_limit: int) -> dict[str, Any]:
-    analysis, summary = answer.analysis, answer.summary
-    groups = analysis.groups
+    analysis, summary, question = answer.analysis, answer.summary, answer.question
+    groups, scale = analysis.groups, EffectScale.of_tested(question)
     rows = list(groups.itertuples())
+    # The published method pairs the samples, and a condition has one model for both arms.
+    by_arm = summary.method == "adjusted" and not question.is_change
     return {
         "groups": table_data(groups.drop(columns="analysis").assign(evidence=_evidence(analysis))),
         "labels": _labels(groups, answer.labels),
-        "effects": [score_effect(summary, row) for row in rows],
+        "effects": [score_effect(question, row) for row in rows],
+        "intervals": [scale.interval(Effect.of(row)) for row in rows],
+        "scale": scale.contrast.capitalize() if question.arms else scale.name.capitalize(),
+        "scaleHelp": " ".join(
+            filter(None, [scale.name, unit_of(question), between_arms(question)])
+        ),
+        "sortedBy": _telling_test(answer),
         "findings": [
-            (one.finding.number, one.title, [row.Index for row in one.finding.groups])
-            for one in answer.stories
+            (story.finding.number, story.title, [row.Index for row in story.finding.groups])
+            for story in answer.stories
         ],
         "reasons": {
             status: status_reason(status, summary.min_size, summary.max_size)
@@ -64,24 +72,32 @@ def analysis_data(answer: Answer, plots: Plots, gene_limit: int) -> dict[str, An
         },
         "genes": _gene_data(analysis, gene_limit),
         "plots": [plots.get((row.collection, row.group), "") for row in rows],
-        "warnings": analysis.common_warnings,
         "fewMeasured": FEW_MEASURED,
-        "outcome": phrases.short_outcome(summary) if not summary.events else "Hazard",
-        "positive": phrases.leaning(summary, True, given=True),
-        "plotNote": phrases.plot_note(summary),
+        "outcome": phrases.residual_name(question),
+        "positive": phrases.leaning(question, True, given=True),
+        "plotNote": phrases.residual_note(summary),
         "samples": summary.sample_ids,
-        # The published method pairs the samples, so its points belong to neither arm.
-        "arms": (summary.method == "adjusted" and phrases.arm_labels(summary)) or None,
+        "arms": (by_arm and phrases.side_names(question.arms)) or None,
         "inFirstArm": [int(first) for first in summary.in_first_arm or ()],
     }
 
 
+def _telling_test(answer: Answer) -> str:
+    """The q-values of the test with more hits or, failing any, with the smaller q-value."""
+    groups, fdr = answer.analysis.groups, answer.summary.fdr
+    q_values = groups[["q_enriched", "q_value"]].astype(float).fillna(2.0)
+    return max(q_values, key=lambda name: ((q_values[name] <= fdr).sum(), -q_values[name].min()))
+
+
 def _evidence(analysis: AnalysisResults) -> np.ndarray:
-    """Places in the list EVIDENCE of detail.js."""
+    """Each group's place in the list EVIDENCE of detail.js."""
     groups, fdr = analysis.groups, analysis.summary.fdr
-    own, enriched = groups["q_value"] <= fdr, groups["q_enriched"] <= fdr
-    associated, tested = groups["evidence"] == SHARED_INFORMATION, groups["status"] == "ok"
-    return np.select([own & enriched, own, enriched, associated, tested], range(5), 5)
+    hit, enriched = groups["q_value"] <= fdr, groups["q_enriched"] <= fdr
+    associated, tested = (
+        groups["evidence"] == SHARED_INFORMATION,
+        groups.index.isin(analysis.tested.index),
+    )
+    return np.select([hit & enriched, hit, enriched, associated, tested], range(5), 5)
 
 
 def comparison_data(results: Results, labels: Labels) -> dict[str, Any]:
@@ -93,6 +109,7 @@ def comparison_data(results: Results, labels: Labels) -> dict[str, Any]:
         "groups": table_data(table[[name for name in wanted if name in table]]),
         "labels": _labels(table, labels),
         "analyses": names,
+        "hasConditional": any(each.procedure.has_conditional for each in results.summaries),
     }
 
 
@@ -118,6 +135,8 @@ def table_data(table: pd.DataFrame) -> dict[str, list[Any]]:
 def _column(values: pd.Series, digits: int = 4) -> list[Any]:
     if not pd.api.types.is_float_dtype(values):
         return [None if value is pd.NA else value for value in values.tolist()]
+    if values.isna().all():
+        return [None] * len(values)
     return [_rounded(value, digits) for value in values.tolist()]
 
 
@@ -130,7 +149,7 @@ def _rounded(value: float, digits: int) -> float | None:
 def _gene_data(analysis: AnalysisResults, limit: int) -> dict[str, Any]:
     """All groups' genes end to end, strongest first; group i has `starts[i]` to `starts[i + 1]`."""
     genes = analysis.genes.merge(analysis.groups[GROUP_NAME].reset_index(names="row"))
-    genes = genes.iloc[np.lexsort((-genes["z"].abs(), genes["row"]))]
+    genes = genes.iloc[np.lexsort((-genes["z"].fillna(genes["z_alone"]).abs(), genes["row"]))]
     genes = genes.groupby("row").head(limit).reset_index(drop=True)
     codes, names = pd.factorize(genes["gene"])
     return {

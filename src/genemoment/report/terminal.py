@@ -1,10 +1,12 @@
-"""The findings of a result folder, as lines for the terminal."""
+"""The findings of a result folder, and what to beware of, as lines for the terminal."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from genemoment.results.folder import Results
-from genemoment.wording import phrases
+from genemoment.results.folder import AnalysisResults, Results
+from genemoment.wording import omissions, phrases
+from genemoment.wording.once import said_once
 from genemoment.wording.replication import Replication, replications
 from genemoment.wording.stories import Answer, Story, answers
 
@@ -12,34 +14,80 @@ FEW_ANALYSES = 3
 """More than these are told in a line each."""
 _LISTED = 6
 _LINES = 40
+APART = (
+    "Each analysis is corrected apart. A hit in one and none in another does not show that the "
+    "two differ."
+)
+
+
+def closing_lines(results: Results, found: dict[str, Answer]) -> list[str]:
+    """The lines that end a run: what was changed or left out, the warnings, and the findings."""
+    said = {name: _cautions(analysis) for name, analysis in results.analyses.items()}
+    skipped = [f"Warning: {name} was skipped. {why}" for name, why in results.skipped.items()]
+    lines = [*said_once(said), *skipped, *omissions.without_conditional(results.summaries)]
+    return [*lines, *_headlines(results, found)]
+
+
+def _cautions(analysis: AnalysisResults) -> Iterator[str]:
+    summary = analysis.summary
+    facts = summary.facts("cohort")
+    if facts.get("transform"):
+        yield f"The values were read as {facts['scale']}, and were {facts['transform']}."
+    left_out: Counter[str] = Counter()
+    for source, record in summary.records.items():
+        origin = " in the annotation files" if source == "groups" else ""
+        for entry in record["left_out"]:
+            left_out[entry["what"] + origin] += entry["count"]
+    if left_out:
+        counts = ", ".join(f"{what} ({count:,})" for what, count in left_out.items())
+        yield f"Left out: {counts}. The report says why."
+    for warning in omissions.analysis_warnings(analysis):
+        yield f"Warning: {warning}"
 
 
 def headlines(results: Results | Path | str) -> list[str]:
     """The answer of each analysis, and of each set of replicates."""
     results = results if isinstance(results, Results) else Results(results)
-    found = answers(results)
+    return _headlines(results, answers(results))
+
+
+def _headlines(results: Results, found: dict[str, Answer]) -> list[str]:
     if len(found) > FEW_ANALYSES:
         lines = list(_at_a_glance(list(found.values())))
     else:
         lines = [line for answer in found.values() for line in _in_full(answer)]
-    lines += [line for one in replications(results, found) for line in _replicated(one)]
+    if len(found) > 1 and any(summary.label for summary in results.summaries):
+        lines.append(APART)
+    lines += [line for each in replications(results, found) for line in _replicated(each)]
     return [line.replace("\N{EN DASH}", "-") for line in lines]
 
 
 def _in_full(answer: Answer) -> Iterator[str]:
     yield f"{answer.summary.name}: {answer.sentence} {answer.basis}".rstrip()
-    yield from _list("Programmes", [_line(story) for story in answer.programmes])
-    yield from _list("Given all other genes", [_line(story) for story in answer.own])
+    programmes = [
+        [_line(story), *_followers(answer.followers(story))] for story in answer.leading_programmes
+    ]
+    yield from _list("Programmes", programmes)
+    yield from _list("Given all other genes", [[_line(story)] for story in answer.conditional])
     if answer.near_miss:
         yield f"  Given all other genes, not significant but close: {answer.near_miss}"
+    title = "Leads, which are no findings (their genes stand out, but it may be chance)"
+    yield from _list(title, [[_line(story)] for story in answer.leads])
 
 
-def _list(title: str, lines: Sequence[str]) -> Iterator[str]:
-    if lines:
+def _followers(stories: list[Story]) -> Iterator[str]:
+    if stories:
+        names = [f"{story.title} ({_sign(story)})" for story in stories]
+        yield f"  Followed by, and adding little to it: {phrases.listed(names, 4)}"
+    yield from (f"  {_remarked(story)}" for story in stories[:_LISTED] if story.remarks)
+
+
+def _list(title: str, entries: Sequence[Sequence[str]]) -> Iterator[str]:
+    if entries:
         yield f"  {title}:"
-        yield from (f"    {line}" for line in lines[:_LISTED])
-    if len(lines) > _LISTED:
-        yield f"    and {len(lines) - _LISTED:,} more"
+        yield from (f"    {line}" for lines in entries[:_LISTED] for line in lines)
+    if len(entries) > _LISTED:
+        yield f"    and {len(entries) - _LISTED:,} more"
 
 
 def _line(story: Story) -> str:
@@ -51,25 +99,40 @@ def _line(story: Story) -> str:
     return f"{heading}: {'; '.join(filter(None, facts))}"
 
 
+def _remarked(story: Story) -> str:
+    return f"{story.title}: {'; '.join(story.remarks)}"
+
+
 def _at_a_glance(found: list[Answer]) -> Iterator[str]:
-    telling = [one for one in found if one.stories or one.near_miss]
-    meanings = phrases.up_meanings([one.summary for one in telling])
+    telling = [answer for answer in found if _has_news(answer)]
+    meanings = phrases.up_meanings([answer.summary for answer in telling])
     if telling:
         yield f"Findings (+ {meanings}):" if isinstance(meanings, str) else "Findings:"
     for at, answer in enumerate(telling[:_LINES]):
-        lists = [("given all other genes", answer.own), ("programmes", answer.programmes)]
-        told = [f"{title}: {_names(stories)}" for title, stories in lists if stories]
+        lists = {
+            "given all other genes": answer.conditional,
+            "programmes": [*answer.leading_programmes, *answer.following_programmes],
+            "leads, which are no findings": [] if answer.programmes else answer.leads,
+        }
+        told = [f"{title}: {_names(stories)}" for title, stories in lists.items() if stories]
         if answer.near_miss:
             told.insert(0, f"not significant but close: {answer.near_miss}")
         key = "" if isinstance(meanings, str) else f" (+ {meanings[at]})"
         yield f"  {answer.summary.name}{key}: {'; '.join(told)}"
+        remarked = [story for story in answer.stories if story.remarks]
+        yield from (f"    {_remarked(story)}" for story in remarked[:_LISTED])
     if len(telling) > _LINES:
         yield f"  and {len(telling) - _LINES:,} more analyses"
     for title, tested in [("No finding", True), ("No group could be tested", False)]:
-        quiet = [one for one in found if one.analysis.tested.empty != tested]
-        quiet = [one for one in quiet if not (one.stories or one.near_miss)]
+        quiet = [
+            each for each in found if each.analysis.tested.empty != tested and not _has_news(each)
+        ]
         if quiet:
-            yield f"{title}: {phrases.listed([one.summary.name for one in quiet], 20)}."
+            yield f"{title}: {phrases.listed([answer.summary.name for answer in quiet], 20)}."
+
+
+def _has_news(answer: Answer) -> bool:
+    return bool(answer.stories or answer.near_miss or answer.leads)
 
 
 def _names(stories: list[Story]) -> str:
@@ -82,11 +145,14 @@ def _sign(story: Story) -> str:
     return "+" if story.up else "-"
 
 
-def _replicated(one: Replication) -> Iterator[str]:
-    yield " ".join([f"{one.name}:", one.sentence, one.basis, *one.cautions])
-    enriched = [
-        f"{one.label(row)}: {'; '.join(filter(None, [one.direction(row), one.effect(row)]))}"
-        for row in one.passing("enriched_replicability").itertuples()
-    ]
+def _replicated(replication: Replication) -> Iterator[str]:
+    sentences = [f"{replication.name}:", replication.sentence, replication.basis]
+    yield " ".join(filter(None, [*sentences, replication.pairing]))
+    yield from (f"  Warning: {caution}" for caution in replication.cautions)
+    enriched = []
+    for row in replication.passing("enriched_replicability").itertuples():
+        facts = filter(None, [replication.direction(row), replication.effect(row)])
+        enriched.append([f"{replication.label(row)}: {'; '.join(facts)}"])
     yield from _list("Enriched the same way", enriched)
-    yield from _list("Given all other genes", [f"{own.heading}: {own.signs}" for own in one.own])
+    conditional = [[f"{each.heading}: {each.signs}"] for each in replication.conditional]
+    yield from _list("Given all other genes", conditional)

@@ -14,7 +14,7 @@ from genemoment.results.folder import Results
 from genemoment.wording import phrases
 from genemoment.wording.methods import methods_paragraph
 from genemoment.wording.omissions import left_out
-from genemoment.wording.stories import Answer
+from genemoment.wording.stories import Answer, Story
 
 MAX_ROWS = 1_048_575
 """Excel's limit, less the header. A longer table continues on further sheets."""
@@ -25,7 +25,7 @@ _GENES_NAMED = 30
 _IN_WORDS = {
     "reading": "What the finding's direction means.",
     "size": "The effect of its score or gene, with the 95% interval.",
-    "caution": "Few genes measured, or a gene whose plain association has the opposite sign.",
+    "caution": "What else may explain the finding, and other reasons to read it with care.",
 }
 
 
@@ -48,13 +48,22 @@ def _tables(
     analyses = results.analyses.items()
     yield "Findings", _findings_table(answers)
     told = [
-        (name, phrases.question(one.summary), f"{one.sentence} {one.basis}", methods_paragraph(one))
-        for name, one in answers.items()
+        (
+            name,
+            phrases.heading(answer.question),
+            f"{answer.sentence} {answer.basis}",
+            methods_paragraph(answer.analysis),
+        )
+        for name, answer in answers.items()
     ]
     yield "Summary", pd.DataFrame(told, columns=["analysis", "question", "answer", "methods"])
     yield "Groups", results.groups
     yield "Hits", _hits_table(answers)
     yield "Genes", results.genes
+    if len(results.gene_changes):
+        yield "Gene changes", results.gene_changes
+    if len(results.sample_quality):
+        yield "Samples", results.sample_quality
     if len(analyses) > 1:
         yield "Comparison", results.comparison
     if len(results.replicates):
@@ -63,8 +72,8 @@ def _tables(
         yield "Calibration", calibration
     omitted = [
         (name, *entry[:-1], ", ".join(entry.examples))
-        for name, one in analyses
-        for entry in left_out(one)
+        for name, analysis in analyses
+        for entry in left_out(analysis)
     ]
     yield (
         "Left out",
@@ -75,26 +84,30 @@ def _tables(
 
 def _findings_table(answers: dict[str, Answer]) -> pd.DataFrame:
     """One row a finding. An analysis without any says so."""
-    rows: list[tuple[Any, ...]] = []
+    rows: list[dict[str, Any]] = []
     for name, answer in answers.items():
-        rows += [
-            (
-                *(
-                    name,
-                    one.finding.number,
-                    one.kind,
-                    one.heading,
-                    one.reading,
-                    one.effect,
-                    one.q,
-                ),
-                ", ".join(gene.name for gene in one.genes[:_GENES_NAMED]),
-                "; ".join(one.cautions),
-            )
-            for one in answer.stories
-        ] or [(name, None, "", "", answer.sentence, "", math.nan, "", "")]
-    columns = ["analysis", "finding", "kind", "name", "reading", "size", "q", "genes", "caution"]
-    return pd.DataFrame(rows, columns=columns).astype({"finding": "Int64", "q": float})
+        rows += [_finding_cells(story) | {"analysis": name} for story in answer.stories]
+        if not answer.stories:
+            rows.append({"analysis": name, "reading": answer.sentence})
+    texts = ["kind", "name", "reading", "size", "q", "genes", "caution", "explained_by"]
+    table = pd.DataFrame(rows, columns=["analysis", "finding", *texts, "follows"])
+    table = table.astype({"finding": "Int64", "follows": "Int64", "q": float})
+    return table.assign(
+        **{name: table[name].astype("string").fillna("") for name in texts if name != "q"}
+    )
+
+
+def _finding_cells(story: Story) -> dict[str, Any]:
+    return story.notes.cells | {
+        "finding": story.finding.number,
+        "kind": story.kind,
+        "name": story.heading,
+        "reading": story.reading,
+        "size": story.effect,
+        "q": story.q,
+        "genes": ", ".join(gene.name for gene in story.genes[:_GENES_NAMED]),
+        "caution": "; ".join(story.cautions),
+    }
 
 
 def _hits_table(answers: dict[str, Answer]) -> pd.DataFrame:
@@ -105,7 +118,9 @@ def _hits_table(answers: dict[str, Answer]) -> pd.DataFrame:
         for finding in (story.finding for story in answer.stories):
             signed = (f"{gene}({'+' if z > 0 else '-'})" for gene, z in finding.drivers.items())
             start = (name, finding.number, ";".join(signed))
-            rows += [(*start, *(getattr(hit, one) for one in shown)) for hit in finding.groups]
+            rows += [
+                (*start, *(getattr(hit, column) for column in shown)) for hit in finding.groups
+            ]
     return pd.DataFrame(rows, columns=["analysis", "finding", "drivers", *shown])
 
 
@@ -117,11 +132,13 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
     for column, title in enumerate(table):
         sheet.set_column(column, column, _width(str(title), table[title]))
         _write_text(sheet, 0, column, str(title), header)
-    for row, values in enumerate(table.itertuples(index=False, name=None), start=1):
-        for column, value in enumerate(values):
+    # A column without any value, as one of a test that was not done, takes no time.
+    filled = [at for at, title in enumerate(table) if table[title].dropna().ne("").any()]
+    for row, values in enumerate(table.iloc[:, filled].itertuples(index=False, name=None), start=1):
+        for column, value in zip(filled, values, strict=True):
             if isinstance(value, str):
                 _write_text(sheet, row, column, value, styles[column])
-            elif pd.isna(value):
+            elif value is pd.NA or value is None or math.isnan(value):
                 continue
             elif math.isfinite(value):
                 sheet.write_number(row, column, value, styles[column])

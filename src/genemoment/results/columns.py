@@ -23,8 +23,8 @@ def _with_interval(name: str, meaning: str) -> dict[str, ResultColumn]:
 
 EFFECT = ("effect", "effect_low", "effect_high")
 ARM_COLUMNS = {
-    **_with_interval("effect_first", "The effect of the group's score in the first arm."),
-    **_with_interval("effect_second", "The effect of the group's score in the second arm."),
+    **_with_interval("effect_first", "The group's effect or change in the first arm."),
+    **_with_interval("effect_second", "The group's effect or change in the second arm."),
 }
 _KEY = {
     "analysis": _text("The analysis: one question asked of one cohort."),
@@ -38,7 +38,10 @@ GROUP_COLUMNS = _KEY | {
     "n_genes": _count("Genes of the group that are in the data and usable."),
     "n_samples": _count("Samples used."),
     "statistic": _number("The test statistic; for the default method, the largest score in size."),
-    "p_value": _p("The test given all other genes. For a gene, it is adjusted within the group."),
+    "p_value": _p(
+        "The conditional test, given all other genes. For a gene of a group, it is adjusted within "
+        "the group. For a gene's change, it is that of the moderated t."
+    ),
     "q_value": _p("The p-value corrected for the number of groups in its analysis and collection."),
     "p_max": _p("The test that looks for one strong gene."),
     "p_sum": _p("The test that looks for many small effects."),
@@ -53,22 +56,26 @@ GROUP_COLUMNS = _KEY | {
     ),
     "warnings": _text("Reasons to read the row with care."),
     "description": _text("The group's description or stable id, as the annotation gives it."),
-    "p_enriched": _p("Do the group's genes go with the outcome more than the other genes do?"),
+    "p_enriched": _p("Do the group's genes change, or go with the outcome, more than others do?"),
     "q_enriched": _p("The enrichment p-value corrected for the number of groups."),
     "direction": _text(
-        "up: with a larger outcome, the level coded 1 or a higher hazard. With arms: a larger "
-        "effect in the first."
+        "up: higher than in the reference or rising with the condition; or with a larger outcome, "
+        "the level coded 1 or a higher hazard. With arms: more positive in the first."
     ),
     **_with_interval(
         "effect",
-        "The slope, log odds ratio or log hazard ratio for one standard deviation of the group's "
-        "score; with arms, the first's less the second's. For a gene: its slope for one unit of "
+        "For a condition, the change in log expression of a gene, or of a group's members on "
+        "average. For an outcome, "
+        "the slope, log odds ratio or log hazard ratio for one standard deviation of the group's "
+        "score. With arms, the first's less the second's. For a driver: its slope for one unit of "
         "expression, given all other genes. In a calibration: the group's share of the variance.",
     ),
     "p_several": _p("Does the group's own information rest on more than one gene?"),
     "q_several": _p("p_several corrected for the number of groups."),
     "finding": _count("Hits that tell one story share a number."),
     **ARM_COLUMNS,
+    "p_competitive": _p("One half of the enrichment test: do its genes stand out among all genes?"),
+    "q_competitive": _p("p_competitive corrected for the number of groups. It only picks leads."),
 }
 GENE_COLUMNS = _KEY | {
     "gene": _text("A gene of the group."),
@@ -77,6 +84,25 @@ GENE_COLUMNS = _KEY | {
     "twin": _text("A gene outside the group that the data cannot tell from this one."),
     "z_alone": _number("The gene's signed score with the other genes ignored."),
     **{name: GROUP_COLUMNS[name] for name in EFFECT},
+    "weight": _number("In a signed group, the gene's weight. A negative one counts the other way."),
+}
+CHANGE_COLUMNS = {
+    "analysis": _KEY["analysis"],
+    **{name: GENE_COLUMNS[name] for name in ("gene", *EFFECT)},
+    "t": _number("The gene's moderated t statistic."),
+    **{name: GROUP_COLUMNS[name] for name in ("p_value", "q_value")},
+    "mean_expression": _number("The gene's mean log expression in the analysis."),
+}
+QUALITY_COLUMNS = {
+    "cohort": _text("The cohort's name."),
+    "sample": _text("The sample's id."),
+    "depth": _number("With counts, the sample's reads in all genes."),
+    "genes_detected": _count("Genes with a value above 0."),
+    "n_cells": _count("The single cells that were summed into the sample."),
+    "unexpected_zeros": _number("The share of 0 among the genes that other samples clearly have."),
+    "closest": _text("The other sample whose expression is most like this one's."),
+    "distance": _number("The root mean square difference in log expression from that sample."),
+    "flags": _text("Reasons to look at the sample."),
 }
 ENRICHMENT_COLUMNS = {
     name: GROUP_COLUMNS[name]
@@ -94,6 +120,9 @@ FINDING_COLUMNS = {
     "n_groups": _count("Hits in the finding."),
     **{name: _KEY[name] for name in ("collection", "group")},
     "genes": _text("The genes that lead the finding, strongest first; at most ten."),
+    "explained_by": _text("A column or technical measure that accounts for most of its effect."),
+    "follows": _count("A stronger programme, if this one adds little to the stronger ones."),
+    "fragile": _text("Whether it rests on few samples, or its hazard ratio changes over time."),
 }
 REPLICATE_COLUMNS = {
     "replicates": _text("The set of analyses that ask one question."),
@@ -125,14 +154,15 @@ _OTHERS = {
     "rate": _number("The share of the simulated tests whose p-value reached the level."),
     "standard_error": _number("The standard error of that rate."),
 }
-COLUMNS = GROUP_COLUMNS | GENE_COLUMNS | FINDING_COLUMNS | REPLICATE_COLUMNS | _OTHERS
+COLUMNS = GROUP_COLUMNS | GENE_COLUMNS | FINDING_COLUMNS | REPLICATE_COLUMNS
+COLUMNS |= CHANGE_COLUMNS | QUALITY_COLUMNS | _OTHERS
 MEANINGS = {name: column.meaning for name, column in COLUMNS.items()}
 GROUP_KEY = list(_KEY)
 GROUP_NAME = GROUP_KEY[1:]
 
 
 def column_kind(title: str) -> str | None:
-    """A title such as `q_value:growth` names a column of one analysis."""
+    """The kind of a column, also under a title for one analysis, such as `q_value:growth`."""
     column = COLUMNS.get(title.partition(":")[0])
     return column.kind if column else None
 

@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from genemoment.results.columns import FINDING_COLUMNS, GROUP_NAME
+from genemoment.results.columns import GROUP_NAME
+from genemoment.results.notes import FindingNotes
 
 DRIVER_LEVEL = 0.05
+LEAD_LEVEL = 0.1
 _SHARED_BY_HITS = 0.5
 _SHARED_BY_PROGRAMMES = 0.3
 _LEADING_SHARE = 0.8
@@ -36,12 +38,17 @@ class Finding:
     def name(self) -> str:
         return next(iter(self.drivers)) if self.kind == "gene" else str(self.groups[0].group)
 
+    @property
+    def key(self) -> tuple[str, str]:
+        """The collection and the name of its strongest group."""
+        return self.groups[0].collection, self.groups[0].group
+
     def q_of(self, group: Any) -> float:
         return float(group.q_enriched if self.kind == "programme" else group.q_value)
 
 
 def find(groups: pd.DataFrame, genes: pd.DataFrame, fdr: float) -> list[Finding]:
-    """Of one analysis, numbered: the programmes, then what adds information of its own."""
+    """One analysis's findings, numbered: the programmes, then those of the conditional test."""
     hits = groups[groups["q_value"] <= fdr]
     found = _programmes(enriched_groups(groups, fdr), genes)
     found += group_hits(hits, driver_genes(hits, genes, fdr))
@@ -50,28 +57,42 @@ def find(groups: pd.DataFrame, genes: pd.DataFrame, fdr: float) -> list[Finding]
     return found
 
 
+def find_leads(groups: pd.DataFrame, genes: pd.DataFrame, fdr: float) -> list[Finding]:
+    """Groups whose genes stand out, and whose samples lean that way without ruling out chance."""
+    stand_out = (groups["q_competitive"] <= fdr) & (groups["q_enriched"] > fdr)
+    leads = groups[stand_out & (groups["p_enriched"] <= LEAD_LEVEL)]
+    return _programmes(leads.sort_values("p_competitive", kind="stable"), genes)
+
+
 def finding_numbers(findings: Iterable[Finding]) -> dict[Any, int]:
-    """By the index of a group's row. A hit of both kinds goes with its programme, unless it is a
-    stronger hit for a single gene."""
+    """Each hit's finding, by the index of its row.
+
+    A hit of both kinds goes with its programme, unless it is a stronger hit for a single gene.
+    """
     claims = [
-        (one.kind == "group", one.q_of(row), one.number, row.Index)
-        for one in findings
-        for row in one.groups
+        (finding.kind == "group", finding.q_of(row), finding.number, row.Index)
+        for finding in findings
+        for row in finding.groups
     ]
     return {index: number for *_, number, index in sorted(claims, reverse=True)}
 
 
-def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
-    rows = []
-    for one in findings:
-        lead = one.groups[0]
-        own = {"finding": one.number, "kind": one.kind, "name": one.name, "q": one.q_of(lead)}
-        own |= {"n_groups": len(one.groups), "genes": ";".join(list(one.drivers)[:_GENES_NAMED])}
-        if one.kind != "programme":
-            up = next(iter(one.drivers.values()), 0) > 0
-            own["direction"] = ("up" if up else "down") * (one.kind == "gene")
-        rows.append(lead._asdict() | own)
-    return pd.DataFrame(rows, columns=list(FINDING_COLUMNS))
+def finding_row(finding: Finding, notes: FindingNotes) -> dict[str, Any]:
+    """A finding's cells of findings.tsv, and more."""
+    lead = finding.groups[0]
+    direction = lead.direction if finding.kind == "programme" else ""
+    if finding.kind == "gene":
+        direction = "up" if finding.drivers[finding.name] > 0 else "down"
+    cells = {
+        "finding": finding.number,
+        "kind": finding.kind,
+        "name": finding.name,
+        "direction": direction,
+        "q": finding.q_of(lead),
+        "n_groups": len(finding.groups),
+        "genes": ";".join(list(finding.drivers)[:_GENES_NAMED]),
+    }
+    return dict(lead._asdict()) | cells | notes.cells
 
 
 def enriched_groups(groups: pd.DataFrame, fdr: float) -> pd.DataFrame:
@@ -95,31 +116,34 @@ def group_hits(hits: pd.DataFrame, drivers: pd.DataFrame) -> list[Finding]:
     """Gather hits of the conditional test, given strongest first."""
     findings = _gathered(hits, _by_group(drivers, "z"), _owed)
     significant = _by_group(drivers[drivers["significant"]], "z")
-    for one in findings:
-        lead = one.groups[0]
-        one.diffuse = (lead.collection, lead.group) not in significant
+    for finding in findings:
+        lead = finding.groups[0]
+        finding.diffuse = (lead.collection, lead.group) not in significant
         # Results of format version 1 have no p_several, and go by their drivers alone.
-        several = len(one.drivers) > 1 and not lead.p_several > DRIVER_LEVEL
-        one.kind = "group" if several or one.diffuse or lead.q_several <= DRIVER_LEVEL else "gene"
+        several = len(finding.drivers) > 1 and not lead.p_several > DRIVER_LEVEL
+        finding.kind = (
+            "group" if several or finding.diffuse or lead.q_several <= DRIVER_LEVEL else "gene"
+        )
     return findings
 
 
 def _programmes(enriched: pd.DataFrame, genes: pd.DataFrame) -> list[Finding]:
-    """A group's leading genes are the fewest that hold most of the signal in its direction."""
+    """Gather enriched groups by their leading genes: the fewest that hold most of their signal."""
     if enriched.empty:
         return []
     rows = genes.merge(enriched[[*GROUP_NAME, "direction"]], on=GROUP_NAME)
-    rows = _with_shares(rows[(rows["z_alone"] > 0) == (rows["direction"] == "up")], "z_alone")
+    is_up = rows["z_alone"] * rows["weight"].fillna(1) > 0
+    rows = _with_shares(rows[is_up == (rows["direction"] == "up")], "z_alone")
     findings = _gathered(
         enriched, _by_group(rows[rows["held"] < _LEADING_SHARE], "z_alone"), _overlap
     )
-    for one in findings:
-        one.kind = "programme"
+    for finding in findings:
+        finding.kind = "programme"
     return findings
 
 
 def _with_shares(rows: pd.DataFrame, score: str) -> pd.DataFrame:
-    """Largest score first. `held` is the share of a group's squared scores in stronger genes."""
+    """The rows by falling score. `held` is the share of the squares in stronger genes."""
     rows = rows.assign(held=rows[score] ** 2).sort_values(["held", "gene"], ascending=[False, True])
     squares = rows.groupby(GROUP_NAME, sort=False)["held"]
     return rows.assign(held=(squares.cumsum() - rows["held"]) / squares.transform("sum"))
@@ -138,7 +162,7 @@ def _gathered(
     scores: dict[tuple[str, str], Scores],
     likeness: Callable[[Scores, Scores], float],
 ) -> list[Finding]:
-    """A hit joins the finding that it is most like, if the `likeness` reaches 1.
+    """Gather hits: each joins the finding that it is most like, if the `likeness` reaches 1.
 
     It is compared with each finding's strongest hit only. Were it compared with every member,
     one large pathway could chain unrelated signals together.
@@ -146,14 +170,14 @@ def _gathered(
     findings: list[Finding] = []
     driven_by: dict[str, list[int]] = defaultdict(list)
     for hit in hits.itertuples():
-        own = scores[hit.collection, hit.group]
-        near = sorted({number for gene in own for number in driven_by[gene]})
-        alike = {number: likeness(own, findings[number].drivers) for number in near}
+        genes = scores[hit.collection, hit.group]
+        near = sorted({number for gene in genes for number in driven_by[gene]})
+        alike = {number: likeness(genes, findings[number].drivers) for number in near}
         number = max(alike, key=alike.__getitem__, default=len(findings))
         if alike.get(number, 0.0) < 1:
             number = len(findings)
-            findings.append(Finding(own, diffuse=False))
-            for gene in own:
+            findings.append(Finding(genes, diffuse=False))
+            for gene in genes:
                 driven_by[gene].append(number)
         findings[number].groups.append(hit)
     return findings
@@ -164,11 +188,11 @@ def _owed(hit: Scores, lead: Scores) -> float:
 
 
 def _overlap(hit: Scores, lead: Scores) -> float:
-    """Either way round, as a pathway and its parts can come in any order."""
+    """The likeness of two programmes, either way round: a pathway may come after its parts."""
     return max(_share(hit, lead), _share(lead, hit)) / _SHARED_BY_PROGRAMMES
 
 
 def _share(scores: Scores, other: Scores) -> float:
-    """Of the squared `scores`, in genes that the `other` has too."""
+    """The share of the squared `scores` that lies in genes which the `other` has too."""
     shared = sum(z * z for gene, z in scores.items() if gene in other)
     return shared / (sum(z * z for z in scores.values()) or 1.0)

@@ -1,16 +1,34 @@
 """Write and read a result folder."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from genemoment.errors import InputError
-from genemoment.results.columns import GENE_COLUMNS, GROUP_COLUMNS, GROUP_KEY, TYPES, column_kind
-from genemoment.results.findings import Finding, driver_genes, enriched_groups, find, findings_table
+from genemoment.results.columns import (
+    CHANGE_COLUMNS,
+    FINDING_COLUMNS,
+    GENE_COLUMNS,
+    GROUP_COLUMNS,
+    GROUP_KEY,
+    QUALITY_COLUMNS,
+    TYPES,
+    ResultColumn,
+    column_kind,
+)
+from genemoment.results.findings import (
+    Finding,
+    driver_genes,
+    enriched_groups,
+    find,
+    find_leads,
+    finding_row,
+)
 from genemoment.results.run_file import read_record, write_record
 from genemoment.results.scores import read_scores
 from genemoment.results.summary import AnalysisSummary, read_summaries, write_summaries
@@ -19,11 +37,14 @@ from genemoment.results.tables import Tables, in_columns
 GROUPS = "groups.tsv"
 GENES = "genes.tsv"
 FINDINGS = "findings.tsv"
+CHANGES = "gene_changes.tsv"
+QUALITY = "sample_quality.tsv"
 RUN = "run.json"
 COMPARISON = "comparison.tsv"
 REPLICATES = "replicates.tsv"
 SUMMARIES = "plot_data/analyses.json"
 POINTS = "plot_data/points.tsv.gz"
+_FEW_PROGRAMMES, _FEW_SAMPLES, _MOST_LEADS = 3, 40, 5
 
 
 def read_table(path: Path, required: Sequence[str] = ()) -> pd.DataFrame:
@@ -59,21 +80,40 @@ def write_results(
     summaries: Sequence[AnalysisSummary],
     tables: Sequence[Tables],
     run: Mapping[str, Any],
+    quality: pd.DataFrame | None = None,
 ) -> None:
-    groups, genes, points = (
+    groups, genes, points, changes = (
         pd.concat([part for part in parts if len(part)] or parts)
         for parts in zip(*tables, strict=True)
     )
-    groups = groups.sort_values("p_value", kind="stable")
+    groups = _by_evidence(groups)
     (folder / POINTS).parent.mkdir(parents=True, exist_ok=True)
     write_table(folder / GROUPS, groups)
     write_table(folder / GENES, groups[GROUP_KEY].merge(genes))
     pairs = zip(summaries, tables, strict=True)
-    found = [one for summary, own in pairs for one in find(own.groups, own.genes, summary.fdr)]
-    write_table(folder / FINDINGS, findings_table(found))
+    found = (AnalysisResults(summary, rows.groups, rows.genes) for summary, rows in pairs)
+    write_table(folder / FINDINGS, _findings_table(found))
+    write_table(folder / CHANGES, changes)
+    quality = pd.DataFrame() if quality is None else quality
+    write_table(folder / QUALITY, in_columns(quality, QUALITY_COLUMNS))
     write_table(folder / POINTS, points)
     write_summaries(folder / SUMMARIES, summaries)
     write_record(folder / RUN, run)
+
+
+def _by_evidence(groups: pd.DataFrame) -> pd.DataFrame:
+    """The rows by their conditional p-values, and those without one by enrichment."""
+    enrichment = groups["p_enriched"].where(groups["p_value"].isna(), 0)
+    return groups.iloc[np.lexsort((enrichment, groups["p_value"]))]
+
+
+def _findings_table(analyses: Iterable["AnalysisResults"]) -> pd.DataFrame:
+    rows = [
+        finding_row(finding, analysis.summary.notes_of(finding.number))
+        for analysis in analyses
+        for finding in (*analysis.programmes, *analysis.findings)
+    ]
+    return in_columns(pd.DataFrame(rows), FINDING_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -86,7 +126,13 @@ class AnalysisResults:
 
     @cached_property
     def tested(self) -> pd.DataFrame:
-        return self.groups[self.groups["status"] == "ok"]
+        """The groups that have either test."""
+        return self.groups[self.groups[["p_value", "p_enriched"]].notna().any(axis=1)]
+
+    @cached_property
+    def conditional(self) -> pd.DataFrame:
+        """The groups that have the conditional test."""
+        return self.groups[self.groups["p_value"].notna()]
 
     @cached_property
     def hits(self) -> pd.DataFrame:
@@ -94,11 +140,19 @@ class AnalysisResults:
         return self.tested[self.tested["q_value"] <= self.summary.fdr]
 
     @cached_property
-    def common_warnings(self) -> list[str]:
-        """The keys of the analysis's own warnings, and of those that every tested group carries."""
-        carried = [set(keys.split(";")) - {""} for keys in self.tested["warnings"].unique()]
-        everywhere = set.intersection(*carried) if carried else set()
-        return sorted(everywhere.union(self.summary.warnings))
+    def leads(self) -> list[Finding]:
+        """The best leads, where there are few findings and too few samples to expect more."""
+        summary, fewest = self.summary, min(self.summary.arm_sizes)
+        if summary.question.has_two_classes:
+            counts = np.unique(summary.outcome_values, return_counts=True)[1]
+            fewest = min(fewest, 2 * counts.min())
+        if len(self.programmes) > _FEW_PROGRAMMES or fewest >= _FEW_SAMPLES:
+            return []
+        # A lead that overlaps a finding tells nothing new.
+        told = {gene for finding in self.programmes for gene in finding.drivers}
+        leads = find_leads(self.tested, self.genes, summary.fdr)
+        new = [lead for lead in leads if 2 * len(told & lead.drivers.keys()) < len(lead.drivers)]
+        return new[:_MOST_LEADS]
 
     @cached_property
     def drivers(self) -> pd.DataFrame:
@@ -111,12 +165,12 @@ class AnalysisResults:
 
     @property
     def programmes(self) -> list[Finding]:
-        return [one for one in self._found if one.kind == "programme"]
+        return [finding for finding in self._found if finding.kind == "programme"]
 
     @property
     def findings(self) -> list[Finding]:
         """The genes and groups that add information of their own."""
-        return [one for one in self._found if one.kind != "programme"]
+        return [finding for finding in self._found if finding.kind != "programme"]
 
     @cached_property
     def _found(self) -> list[Finding]:
@@ -128,7 +182,7 @@ class Results:
 
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
-        self._scores = lru_cache(maxsize=4)(partial(read_scores, self.folder))
+        self._scores = lru_cache(maxsize=8)(partial(read_scores, self.folder))
 
     def path(self, name: str) -> Path:
         path = self.folder / name
@@ -148,6 +202,24 @@ class Results:
         table = read_table(self.path(GENES), [*GROUP_KEY, "gene", "z", "p_value"])
         return in_columns(table, GENE_COLUMNS)
 
+    @cached_property
+    def findings(self) -> pd.DataFrame:
+        return _findings_table(self.analyses.values())
+
+    @cached_property
+    def gene_changes(self) -> pd.DataFrame:
+        """Empty unless an analysis has a condition."""
+        return self._optional(CHANGES, CHANGE_COLUMNS)
+
+    @cached_property
+    def sample_quality(self) -> pd.DataFrame:
+        """Empty for results of format versions 1 and 2."""
+        return self._optional(QUALITY, QUALITY_COLUMNS)
+
+    def _optional(self, name: str, columns: Mapping[str, ResultColumn]) -> pd.DataFrame:
+        path = self.folder / name
+        return in_columns(read_table(path) if path.is_file() else pd.DataFrame(), columns)
+
     def scores(self, analysis: str) -> pd.DataFrame | None:
         """Groups x samples, or None for results of format version 1."""
         return self._scores(self.analyses[analysis].summary.scores, "groups")
@@ -156,13 +228,21 @@ class Results:
         """Genes x samples: the standardised expression of the findings' drivers."""
         return self._scores(self.analyses[analysis].summary.scores, "genes")
 
+    def members(self, analysis: str) -> pd.DataFrame | None:
+        """Genes x samples: roughly, the standardised expression of every tested group's genes."""
+        return self._scores(self.analyses[analysis].summary.scores, "members")
+
+    def sheet(self, analysis: str) -> pd.DataFrame | None:
+        """Samples x columns, as text: what the samples can be coloured by."""
+        return self._scores(self.analyses[analysis].summary.scores, "sheet")
+
     @cached_property
     def points(self) -> pd.DataFrame:
         return read_table(self.path(POINTS), [*GROUP_KEY, "points"])
 
     @cached_property
     def summaries(self) -> list[AnalysisSummary]:
-        return read_summaries(self.path(SUMMARIES))
+        return read_summaries(self.path(SUMMARIES), self.run["settings"].get("analyses", {}))
 
     @cached_property
     def run(self) -> dict[str, Any]:
@@ -183,18 +263,24 @@ class Results:
 
     @property
     def declared_replicates(self) -> dict[str, dict[str, Any]]:
-        return dict(self.run.get("settings", {}).get("replicates") or {})
+        """The sets of replicates, with each contrast and subgroup as a set of its own."""
+        return dict(self.run.get("replicates", self.run["settings"].get("replicates")) or {})
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """The contrasts and subgroups that could not be analysed, each with the reason."""
+        return dict(self.run.get("skipped", {}))
 
     @cached_property
     def analyses(self) -> dict[str, AnalysisResults]:
-        groups = self.groups.sort_values("p_value", kind="stable")
+        groups = _by_evidence(self.groups)
         group_rows = groups.groupby("analysis").indices
         gene_rows = self.genes.groupby("analysis").indices
         return {
-            one.name: AnalysisResults(
-                one,
-                groups.iloc[group_rows.get(one.name, [])].reset_index(drop=True),
-                self.genes.iloc[gene_rows.get(one.name, [])],
+            summary.name: AnalysisResults(
+                summary,
+                groups.iloc[group_rows.get(summary.name, [])].reset_index(drop=True),
+                self.genes.iloc[gene_rows.get(summary.name, [])],
             )
-            for one in self.summaries
+            for summary in self.summaries
         }

@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,25 +12,25 @@ from genemoment.storage import FORMAT_VERSION, refuse_later_format
 
 _NUMERICAL = ("numpy", "scipy", "numba", "cvxpy", "highspy")
 _PACKAGES = ("genemoment", *_NUMERICAL, "pandas", "anndata", "matplotlib", "snakemake")
+_version = cache(version)
 
 
 def versions() -> dict[str, str]:
-    return {package: version(package) for package in _PACKAGES} | {
-        "python": platform.python_version()
-    }
+    installed = {package: _version(package) for package in _PACKAGES}
+    return installed | {"python": platform.python_version()}
 
 
 def numerical_versions() -> dict[str, str]:
-    """Of the libraries that can change a digit of a test."""
-    return {package: version(package) for package in _NUMERICAL}
+    """The versions of the libraries that can change a digit of a test."""
+    return {package: _version(package) for package in _NUMERICAL}
 
 
 def with_own_versions(
     record: Mapping[str, Any], tested_with: Sequence[Mapping[str, str]] = ()
 ) -> dict[str, Any]:
-    """For a job to call, as its environment may not be that of the Snakemake that started it."""
+    """The record with a job's own versions, which may not be those of the Snakemake above it."""
     tested_with = tested_with or [numerical_versions()]
-    tested = {name: ", ".join(sorted({one[name] for one in tested_with})) for name in _NUMERICAL}
+    tested = {name: ", ".join(sorted({used[name] for used in tested_with})) for name in _NUMERICAL}
     launcher = {"snakemake": record["versions"]["snakemake"]}
     return {**record, "versions": versions() | tested | launcher}
 

@@ -3,10 +3,10 @@
 import base64
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 from genemoment import __version__
 from genemoment.arrays import Floats, Positions
 from genemoment.errors import InputError
+from genemoment.results.notes import FindingNotes
+from genemoment.results.older_formats import upgraded
+from genemoment.results.question import Procedure, Question
 from genemoment.storage import FORMAT_VERSION, refuse_later_format
 
 _STEPS = 127
@@ -23,27 +26,14 @@ _GENES_PER_BLOCK = 2048
 
 @dataclass(frozen=True, kw_only=True)
 class AnalysisSummary:
-    """One analysis: its question, its settings and its samples. Every value is JSON-able."""
+    """One analysis: its record, its settings and its samples."""
 
     name: str
+    label: str = ""
+    """What its name adds to that in the config: its subgroup and its contrast."""
     cohort: str
-    outcome: str
-    versus: str | None = None
-    outcome_levels: Sequence[str] | None = None
-    """For a two-level outcome, the level coded 0 and the level coded 1."""
-    kind: str = "numeric"
-    """A key of `inference.outcomes.KINDS`."""
-    event: str | None = None
-    event_levels: Sequence[str] = ()
-    """The values of the event column that were taken as the event."""
-    subject: str | None = None
-    subject_use: str | None = None
-    """`averaged`: each subject is one sample here. `within`: compared within subjects."""
-    keep: Sequence[str] = ()
-    covariates: Sequence[str] = ()
-    arm: str | None = None
-    arms: Sequence[str] | None = None
-    null: str | None = None
+    question: Question
+    procedure: Procedure = field(default_factory=Procedure)
     method: str = "adjusted"
     standardize: bool = True
     seed: int = 0
@@ -66,12 +56,40 @@ class AnalysisSummary:
     scores: str | None = None
     """The stem of the analysis's files in the folder of scores."""
     components: Sequence[Sequence[float]] = ()
+    """The samples on their two leading components."""
     explained: Sequence[float] = ()
+    """Each leading component's share of the variance."""
+    links: dict[str, Sequence[float]] | None = None
+    """For the columns that go most with the components, the share of each that they explain.
+
+    Format versions 1 and 2 have None, and their components are given the covariates.
+    """
     n_factors: int = 0
-    warnings: Sequence[str] = ()
+    notes: Sequence[FindingNotes] = ()
     records: dict[str, Any] = field(default_factory=dict)
     """How the inputs were read, under the keys `cohort`, `groups` and `analysis`."""
     version: str = __version__
+
+    @classmethod
+    def from_dict(cls, content: Mapping[str, Any]) -> Self:
+        parts = {
+            "question": Question.from_dict(content["question"]),
+            "procedure": Procedure(**content["procedure"]),
+            "notes": [FindingNotes.from_dict(notes) for notes in content.get("notes", ())],
+        }
+        return cls(**{**content, **parts})
+
+    def notes_of(self, finding: int) -> FindingNotes:
+        return next(
+            (notes for notes in self.notes if notes.finding == finding), FindingNotes(finding)
+        )
+
+    @property
+    def arm_sizes(self) -> list[int]:
+        """The number of samples in each arm, or in all."""
+        if self.in_first_arm is None:
+            return [len(self.sample_ids)]
+        return [sum(self.in_first_arm), len(self.sample_ids) - sum(self.in_first_arm)]
 
     def facts(self, record: str) -> dict[str, Any]:
         return dict(self.records.get(record, {}).get("facts", {}))
@@ -115,16 +133,27 @@ def pack_points(gene_residual: Floats, outcome_residual: Floats) -> str:
     return base64.b64encode(step.astype("<f4").tobytes() + codes.tobytes()).decode("ascii")
 
 
+def unpack_points(packed: str) -> Floats:
+    """The two rows that `pack_points` was given, in root mean squares, with NaN where unused."""
+    content = base64.b64decode(packed)
+    codes = np.frombuffer(content, np.int8, offset=8).reshape(2, -1)
+    return np.where(codes == _UNUSED, np.nan, codes * np.frombuffer(content, "<f4", 2)[:, None])
+
+
 def write_summaries(path: Path, summaries: Iterable[AnalysisSummary]) -> None:
-    content = {"format_version": FORMAT_VERSION, "analyses": [asdict(one) for one in summaries]}
-    path.write_bytes(json.dumps(content).encode())
+    content = {"format_version": FORMAT_VERSION, "analyses": list(summaries)}
+    path.write_bytes(json.dumps(content, default=vars).encode())
 
 
-def read_summaries(path: Path) -> list[AnalysisSummary]:
+def read_summaries(path: Path, settings: Mapping[str, Any]) -> list[AnalysisSummary]:
+    """Read those of any format version. `settings` has each analysis's own, by name."""
     try:
         content = json.loads(path.read_bytes())
-        refuse_later_format(path, content["format_version"])
-        return [AnalysisSummary(**one) for one in content["analyses"]]
+        refuse_later_format(path, version := content["format_version"])
+        analyses = content["analyses"]
+        if version < 3:
+            analyses = [upgraded(old, version, settings.get(old["name"], {})) for old in analyses]
+        return list(map(AnalysisSummary.from_dict, analyses))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError) as error:

@@ -50,7 +50,7 @@ _SPELLINGS = {
 
 
 def labels(names: Iterable[tuple[str, str]], genes: Collection[str]) -> dict[tuple[str, str], str]:
-    """By collection and group. Groups that would read alike are told apart by their source."""
+    """Each group's label, by collection and name. Those that read alike get their source."""
     found = {key: label(key[1], genes) for key in names}
     for fuller in (_with_source, "{0[1]} ({0[0]})".format):
         uses = Counter(text.casefold() for text in found.values())
@@ -66,7 +66,7 @@ def _with_source(key: tuple[str, str], text: str) -> str:
 
 
 def label(name: str, genes: Collection[str] = ()) -> str:
-    """Only names in capitals with underscores are respelled; `genes` keep their capitals."""
+    """A name in capitals with underscores, respelled. `genes` keep their capitals."""
     name = name.partition("%WikiPathways")[0] or name
     if not _SHOUTED.fullmatch(name):
         return name

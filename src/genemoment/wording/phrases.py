@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
+from genemoment.inference.cautions import MIN_DIMENSION, MIN_USEFUL_DIMENSION
 from genemoment.inputs.record import counted
+from genemoment.results.question import Procedure, Question, Sides
 from genemoment.results.summary import AnalysisSummary
-from genemoment.wording.intervals import EffectScale
 
 _SAYS_NOTHING_ALONE = re.compile(
     r"[-+\d. ]+|.|yes|no|true|false|pos(itive)?|neg(ative)?|high|low|present|absent", re.I
@@ -23,169 +23,233 @@ def probability(value: float) -> str:
     return f"{value:#.2g}" if value >= 0.001 else f"{value:.1e}".replace("e-0", "e-")
 
 
+def capitalised(text: str) -> str:
+    """The text with a capital. Unlike `str.capitalize`, this leaves the user's names alone."""
+    return text[:1].upper() + text[1:]
+
+
 def error_rate(summary: AnalysisSummary) -> str:
     kind = "family-wise error rate" if summary.correction == "holm" else "false discovery rate"
     return f"a {kind} of {summary.fdr * 100:g}%"
 
 
 def level_name(column: str | None, level: str) -> str:
-    """ER_pos speaks for itself, and 1 does not."""
+    """A level as a sentence can name it: ER_pos speaks for itself, and 1 does not."""
     return f"{column} = {level}" if _SAYS_NOTHING_ALONE.fullmatch(level) else level
 
 
-def _in_level(column: str | None, level: str) -> str:
+def side_names(sides: Sides | None) -> list[str]:
+    """The level and then the reference, or the first arm and then the second."""
+    if sides is None:
+        return []
+    return [level_name(sides.column, name) for name in (sides.level, sides.reference)]
+
+
+def against(sides: Sides) -> str:
+    return "{} against {}".format(*side_names(sides))
+
+
+def _in_level(column: str, level: str) -> str:
     name = level_name(column, level)
     return f"in {name}" if name == level else f"where {name}"
 
 
-def short_outcome(summary: AnalysisSummary) -> str:
-    if summary.kind == "survival":
+def _than(sides: Sides) -> str:
+    """Such as `in drug than in placebo`."""
+    first, second = (_in_level(sides.column, name) for name in (sides.level, sides.reference))
+    return f"{first} than {second}"
+
+
+def short_outcome(question: Question) -> str:
+    if question.is_survival:
         return "survival"
-    return f"{summary.outcome} minus {summary.versus}" if summary.versus else summary.outcome
+    return f"{question.column} minus {question.versus}" if question.versus else question.column
 
 
-def outcome_name(summary: AnalysisSummary) -> str:
-    name = short_outcome(summary)
-    if summary.kind == "survival":
-        return f"{name} ({summary.outcome})"
-    if summary.outcome_levels:
-        return f"{name} ({summary.outcome_levels[1]} versus {summary.outcome_levels[0]})"
-    return name
+def outcome_name(question: Question) -> str:
+    """The outcome or condition, with the column or the levels that say which is meant."""
+    if question.is_survival:
+        return f"survival ({question.column})"
+    if levels := question.levels:
+        return f"{short_outcome(question)} ({levels.level} against {levels.reference})"
+    return short_outcome(question)
 
 
-def event_name(summary: AnalysisSummary) -> str:
-    levels = " or ".join(summary.event_levels)
-    return f"{summary.event} = {levels}" if levels else str(summary.event)
+def event_name(question: Question) -> str:
+    levels = " or ".join(question.event_levels)
+    return f"{question.event} = {levels}" if levels else str(question.event)
 
 
-def question(summary: AnalysisSummary) -> str:
-    outcome, subject = outcome_name(summary), "which genes and gene groups"
-    if summary.arms:
-        first, second = (_in_level(summary.arm, arm) for arm in summary.arms)
-        text = f"{subject} relate to {outcome} differently {first} than {second}"
-    elif summary.null:
-        name = Path(summary.null).name
-        text = f"for {subject} do the effects on {outcome} depart from those in {name}"
-    elif summary.versus:
-        text = f"{subject} relate differently to {summary.outcome} than to {summary.versus}"
+def heading(question: Question) -> str:
+    """The question that an analysis answers."""
+    outcome, subject = outcome_name(question), "which genes and gene groups"
+    if question.is_change:
+        text = f"which gene groups change with {outcome}"
+        if question.arms:
+            text += f" differently {_than(question.arms)}"
+    elif question.arms:
+        text = f"{subject} relate to {outcome} differently {_than(question.arms)}"
+    elif question.null:
+        text = f"for {subject} do the effects on {outcome} depart from those in {question.null}"
+    elif question.versus:
+        text = f"{subject} relate differently to {question.column} than to {question.versus}"
     else:
         text = f"{subject} go with {outcome}"
+    if question.split and question.subgroup:
+        text = f"{_in_level(question.split, question.subgroup)}, {text}"
     return f"{capitalised(text)}?"
 
 
-def capitalised(text: str) -> str:
-    """Unlike `str.capitalize`, it leaves the user's names alone."""
-    return text[:1].upper() + text[1:]
-
-
 def samples_used(summary: AnalysisSummary) -> str:
-    total = counted(len(summary.sample_ids), "subject" if is_averaged(summary) else "sample")
-    if not summary.arms or summary.in_first_arm is None:
-        return total
-    first = sum(summary.in_first_arm)
-    second = len(summary.sample_ids) - first
-    return f"{total} ({first:,} {summary.arms[0]}, {second:,} {summary.arms[1]})"
-
-
-def is_averaged(summary: AnalysisSummary) -> bool:
-    return summary.subject_use == "averaged"
+    question, total = summary.question, len(summary.sample_ids)
+    sides, first = question.arms, summary.arm_sizes[0]
+    if sides is None and question.has_two_classes:
+        sides, first = question.levels, summary.outcome_values.count(max(summary.outcome_values))
+    if sides is None:
+        return counted(total, question.unit)
+    ones, others = (_in_level(sides.column, name) for name in (sides.level, sides.reference))
+    return f"{counted(total, question.unit)} ({first:,} {ones}, {total - first:,} {others})"
 
 
 def context(summary: AnalysisSummary) -> list[str]:
     """What a reader must know of the data before the answer."""
-    parts = [f"Cohort {summary.cohort}"] * (summary.cohort != "cohort") + [samples_used(summary)]
-    if summary.keep:
-        parts.append(f"only {listed(summary.keep)}")
-    if summary.subject_use == "within":
+    question, parts = summary.question, [samples_used(summary)]
+    if summary.cohort != "cohort":
+        parts.insert(0, f"Cohort {summary.cohort}")
+    if question.keep:
+        parts.append(f"only {listed(question.keep)}")
+    if question.is_within_subjects:
         parts.append(f"compared within {counted(len(set(summary.subjects)), 'subject')}")
-    if is_averaged(summary):
+    if question.subject_use == "averaged":
         parts.append("each the average of its samples")
-    if summary.events:
-        parts.append(f"{counted(sum(summary.events), 'event')} ({event_name(summary)})")
+    if question.is_survival:
+        parts.append(f"{counted(sum(summary.events), 'event')} ({event_name(question)})")
     parts.append(counted(summary.n_genes, "gene"))
-    if summary.covariates:
-        parts.append(f"adjusted for {listed(summary.covariates)}")
+    if question.covariates:
+        parts.append(f"adjusted for {listed(question.covariates)}")
     return parts
 
 
-def leaning(
-    summary: AnalysisSummary, up: bool, *, one_arm: bool = False, given: bool = False
-) -> str:
+def leaning(question: Question, up: bool, *, one_arm: bool = False, given: bool = False) -> str:
     """What a direction means: of an effect within `one_arm`, or of a score `given` other genes."""
-    higher = "higher" if up else "lower"
-    if summary.arms and not one_arm:
-        first, second = (_in_level(summary.arm, arm) for arm in summary.arms)
-        return f"{higher} {EffectScale.of(summary).name} {first} than {second}"
-    if summary.null and given:
+    higher, levels = "higher" if up else "lower", question.levels
+    if question.arms and not one_arm:
+        if question.is_change:
+            return f"a more {'positive' if up else 'negative'} change {_than(question.arms)}"
+        return f"{higher} {question.terms.effect} {_than(question.arms)}"
+    if question.null and given:
         return f"effect {'above' if up else 'below'} its null value"
-    if summary.kind == "survival":
+    if question.is_survival:
         return f"goes with {'shorter' if up else 'longer'} survival"
-    if summary.outcome_levels:
-        return f"higher {_in_level(summary.outcome, summary.outcome_levels[int(up)])}"
-    if summary.versus:
-        return f"{higher} slope for {summary.outcome} than for {summary.versus}"
-    return f"goes with {higher} {summary.outcome}"
+    if question.versus:
+        coded = f" (of {against(levels)})" if levels else ""
+        return f"{higher} slope for {question.column} than for {question.versus}{coded}"
+    if question.is_change:
+        return (
+            f"{higher} {_than(levels)}"
+            if levels
+            else f"{'rises' if up else 'falls'} with {question.column}"
+        )
+    if levels:
+        return f"higher {_in_level(levels.column, levels.level if up else levels.reference)}"
+    return f"goes with {higher} {question.column}"
+
+
+def change_by_arm(arms: Sides, first: float, second: float) -> str:
+    """How two arms' changes differ, told by the larger of them."""
+    rises = max(first, second, key=abs) > 0
+    more = (first > second) == rises
+    return f"{'rises' if rises else 'falls'} {'more' if more else 'less'} {_than(arms)}"
 
 
 def up_meanings(summaries: Sequence[AnalysisSummary]) -> str | list[str]:
-    """One phrase if it serves for all these analyses, else one for each."""
-    each = [
-        leaning(one, True)
-        + f", or given other genes, an {leaning(one, True, given=True)}" * bool(one.null)
-        for one in summaries
-    ]
+    """What "up" means: one phrase if it serves for all these analyses, else one for each."""
+    each = []
+    for summary in summaries:
+        text = leaning(summary.question, True)
+        if summary.question.null:
+            text += f", or given other genes, an {leaning(summary.question, True, given=True)}"
+        each.append(text)
     if len(set(each)) == 1:
         return each[0]
-    plain = all(
-        text == f"goes with higher {one.name}" for text, one in zip(each, summaries, strict=True)
-    )
-    return "goes with a higher value of the outcome" if plain else each
+    pairs = zip(each, summaries, strict=True)
+    if all(text == f"goes with higher {summary.name}" for text, summary in pairs):
+        return "goes with a higher value of the outcome"
+    return each
 
 
-def arm_labels(summary: AnalysisSummary) -> list[str]:
-    return [level_name(summary.arm, level) for level in summary.arms or ()]
+def residual_name(question: Question) -> str:
+    """What the conditional test's plot has on its upright axis."""
+    if question.is_change and question.arms:
+        return f"{question.column} by {question.arms.column}"
+    return "Hazard" if question.is_survival else short_outcome(question)
 
 
-def plot_note(summary: AnalysisSummary) -> str:
-    if not summary.arms:
+def residual_note(summary: AnalysisSummary) -> str:
+    if not summary.question.arms or summary.question.is_change:
         return ""
     if summary.method == "published":
         return "Each point is a pair: its difference in expression, against its summed outcome."
     return "Read only the difference between the slopes: a slope common to both was removed."
 
 
-def enriched_genes(summary: AnalysisSummary) -> str:
-    if summary.arms:
+def enriched_genes(question: Question) -> str:
+    """What the genes of an enriched group do, to follow "whose genes"."""
+    if question.is_change:
+        verb = "change differently in the two arms" if question.arms else "change"
+        return f"{verb}, and do so more than other genes"
+    if question.arms:
         return "change their link with the outcome between the arms more than other genes do"
     return "follow the outcome more than other genes do"
 
 
 def effect_note(summary: AnalysisSummary) -> str:
-    scale = EffectScale.of(summary)
-    sentences = [
-        "\"Per SD\" is for one standard deviation of the group's score: its genes' mean "
-        "expression, relative to all genes."
-    ]
-    if summary.outcome_levels:
-        level = level_name(summary.outcome, summary.outcome_levels[1])
-        sentences.append(f"{'Odds' if scale.is_ratio else 'Probabilities'} are those of {level}.")
-    if summary.arms:
-        between = " over " if scale.is_ratio else " minus "
-        sentences.append(f"The last {scale.contrast} is {between.join(arm_labels(summary))}.")
-    return " ".join(sentences)
+    """What the effects of programmes are measured in."""
+    question = summary.question
+    if not question.is_change:
+        return (
+            "\"Per SD\" is for one standard deviation of the group's score: its genes' mean "
+            "expression, relative to all genes."
+        )
+    base = "on the scale of your matrix"
+    if summary.facts("cohort").get("scale") in ("counts", "linear"):
+        base = "in log2, so 1 is a doubling"
+    return f"A log fold change is the mean over the group's genes, {base}."
 
 
-def programmes_do(summary: AnalysisSummary, one: bool) -> str:
-    if summary.arms:
-        return f"{'differs in its' if one else 'differ in their'} effect by {summary.arm}"
-    return f"{'goes' if one else 'go'} with {short_outcome(summary)}"
+def programmes_do(question: Question, singular: bool) -> str:
+    if question.is_change:
+        text = f"{'changes' if singular else 'change'} with {question.column}"
+        return f"{text} differently by {question.arms.column}" if question.arms else text
+    if question.arms:
+        differ = "differs in its" if singular else "differ in their"
+        return f"{differ} effect by {question.arms.column}"
+    return f"{'goes' if singular else 'go'} with {short_outcome(question)}"
 
 
-def findings_do(summary: AnalysisSummary, one: bool) -> str:
+def findings_do(question: Question, singular: bool) -> str:
+    """What the genes and groups that pass the conditional test do."""
     given = "given all other genes"
-    if summary.arms or summary.versus:
-        contrast = f"by {summary.arm}" if summary.arms else "between the two outcomes"
-        return f"{'differs' if one else 'differ'} {contrast} {given}"
-    if summary.null:
-        return f"{'departs' if one else 'depart'} from the null values {given}"
-    return "adds information of its own" if one else "add information of their own"
+    if question.arms or question.versus:
+        contrast = f"by {question.arms.column}" if question.arms else "between the two outcomes"
+        return f"{'differs' if singular else 'differ'} {contrast} {given}"
+    if question.null:
+        return f"{'departs' if singular else 'depart'} from the null values {given}"
+    if question.is_change:
+        return f"{'changes' if singular else 'change'} {given}"
+    return "adds information of its own" if singular else "add information of their own"
+
+
+def why_no_conditional(procedures: Sequence[Procedure], method: str) -> str:
+    """One sentence for all these analyses, which lack the conditional test for one reason."""
+    name = "The conditional test, which holds all other genes fixed,"
+    if procedures[0].conditional == "not_asked":
+        return f"{name} was not asked for. A run without `--only enrichment` adds it."
+    needed = MIN_USEFUL_DIMENSION if method == "adjusted" else MIN_DIMENSION
+    counts = {min(procedure.dimensions) for procedure in procedures}
+    have = f"{'at most ' if len(counts) > 1 else ''}{max(counts):,}"
+    where = " in each arm" if len(procedures[0].dimensions) > 1 else ""
+    return (
+        f"{name} is left out, as the samples are too few. It needs {needed}{where} beyond one for "
+        f"each mean, covariate and subject, and there are {have}."
+    )

@@ -1,19 +1,24 @@
 """An analysis's findings in words, for the page, the terminal and the workbook alike."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from genemoment.inputs.record import counted
 from genemoment.results.columns import GROUP_NAME
 from genemoment.results.findings import DRIVER_LEVEL, Finding
 from genemoment.results.folder import AnalysisResults, Results
+from genemoment.results.notes import FindingNotes
+from genemoment.results.question import Question
 from genemoment.results.summary import AnalysisSummary
 from genemoment.wording import phrases
 from genemoment.wording.group_labels import labels
-from genemoment.wording.intervals import Effect, EffectScale
+from genemoment.wording.intervals import Effect, EffectScale, score_effect
+from genemoment.wording.remarks import remarks
 
 FEW_MEASURED = 0.25
 """Below this share of its listed genes, what was tested may not be what the name says."""
@@ -36,6 +41,8 @@ class LeadingGene(NamedTuple):
 
 @dataclass(frozen=True)
 class Story:
+    """One finding, or one lead, with all that is said of it."""
+
     finding: Finding
     summary: AnalysisSummary
     genes: list[LeadingGene]
@@ -44,7 +51,16 @@ class Story:
     """The labels of the finding's groups."""
 
     @property
+    def question(self) -> Question:
+        return self.summary.question
+
+    @property
+    def notes(self) -> FindingNotes:
+        return self.summary.notes_of(self.finding.number)
+
+    @property
     def lead(self) -> Any:
+        """The row of its strongest group."""
         return self.finding.groups[0]
 
     @property
@@ -75,34 +91,41 @@ class Story:
         """The group under whose name a gene was found."""
         if self.kind != "gene":
             return ""
-        return f"({'strongest: ' * (len(self.groups) > 1)}{self.groups[0]})"
+        return f"(strongest: {self.groups[0]})" if self.groups[1:] else f"({self.groups[0]})"
 
     @property
     def up(self) -> bool | None:
-        """A group's drivers need not point one way."""
+        """Its direction. A group has none, as its drivers need not point one way."""
         if self.kind == "programme":
             return bool(self.lead.direction == "up")
         return self.genes[0].z > 0 if self.kind == "gene" else None
 
     @property
     def reading(self) -> str:
+        """What its direction means."""
+        question = self.question
         if self.up is None:
             return "no single gene stands out" if self.finding.diffuse else "rests on several genes"
-        given = self.kind == "gene"
-        return phrases.leaning(self.summary, self.up, given=given) + ", given other genes" * given
+        if self.kind == "gene":
+            return f"{phrases.leaning(question, self.up, given=True)}, given other genes"
+        if question.is_change and question.arms:
+            return phrases.change_by_arm(
+                question.arms, self.lead.effect_first, self.lead.effect_second
+            )
+        return phrases.leaning(question, self.up)
 
     @property
     def effect(self) -> str:
-        scale = EffectScale.of(self.summary)
+        scale = EffectScale.of(self.question)
         if self.kind == "programme":
-            return score_effect(self.summary, self.lead)
+            return score_effect(self.question, self.lead)
         if self.kind == "gene" and self.genes[0].effect.known:
             return f"{scale.name} {scale.interval(self.genes[0].effect)} per unit of expression"
         return ""
 
     @property
     def few_measured(self) -> str:
-        """A gene stands for itself, whatever its group lacks."""
+        """A caution, if few of the group's genes were measured. A gene stands for itself."""
         lead = self.lead
         if self.kind == "gene" or lead.n_genes >= FEW_MEASURED * lead.n_listed:
             return ""
@@ -110,36 +133,30 @@ class Story:
 
     @property
     def reversal(self) -> str:
-        """Where a driver's plain association and its conditional score have opposite signs."""
+        """A caution, if a driver's plain association and its conditional score differ in sign."""
         flipped = [gene for gene in self.genes if gene.flips]
-        if self.kind == "programme" or self.summary.null or not flipped:
+        if self.kind == "programme" or self.question.null or not flipped:
             return ""
         if self.kind == "group":
             return f"opposite sign alone: {phrases.listed([gene.name for gene in flipped], 3)}"
         alone = self.genes[0].z_alone
         if abs(alone) < _CLEAR:
             return "opposite sign alone, but no clear association"
-        return f"opposite sign alone: {phrases.leaning(self.summary, alone > 0)}"
+        return f"opposite sign alone: {phrases.leaning(self.question, alone > 0)}"
+
+    @property
+    def remarks(self) -> list[str]:
+        return remarks(self.notes, self.question)
 
     @property
     def cautions(self) -> list[str]:
-        return list(filter(None, [self.few_measured, self.reversal]))
-
-
-def score_effect(summary: AnalysisSummary, group: Any) -> str:
-    """The effect of a group's score; with arms, that in each and their contrast."""
-    scale, effect = EffectScale.of(summary), Effect.of(group)
-    if not effect.known:
-        return ""
-    if not summary.arms:
-        return f"{scale.name} {scale.interval(effect)} per SD"
-    arms = zip(Effect.of_arms(group), phrases.arm_labels(summary), strict=True)
-    each = ", ".join(f"{scale.interval(one)} in {arm}" for one, arm in arms)
-    return f"{scale.name} per SD {each}; {scale.contrast} {scale.interval(effect)}"
+        return [*self.remarks, *filter(None, [self.few_measured, self.reversal])]
 
 
 @dataclass(frozen=True)
 class Answer:
+    """All that is said of one analysis."""
+
     analysis: AnalysisResults
     labels: Labels
 
@@ -147,29 +164,57 @@ class Answer:
     def summary(self) -> AnalysisSummary:
         return self.analysis.summary
 
-    @cached_property
+    @property
+    def question(self) -> Question:
+        return self.summary.question
+
+    @property
     def has_enrichment(self) -> bool:
-        return bool(self.analysis.tested["p_enriched"].notna().any())
+        return self.summary.procedure.enrichment is not None
+
+    @property
+    def has_conditional(self) -> bool:
+        return self.summary.procedure.has_conditional
 
     @cached_property
     def programmes(self) -> list[Story]:
-        return [self._story(one) for one in self.analysis.programmes]
+        return list(map(self._story, self.analysis.programmes))
 
     @cached_property
-    def own(self) -> list[Story]:
-        return [self._story(one) for one in self.analysis.findings]
+    def leading_programmes(self) -> list[Story]:
+        """The programmes that add something to the stronger ones."""
+        return [story for story in self.programmes if story.notes.follows is None]
+
+    @property
+    def following_programmes(self) -> list[Story]:
+        return [story for story in self.programmes if story.notes.follows is not None]
+
+    def followers(self, story: Story) -> list[Story]:
+        return [other for other in self.programmes if other.notes.follows == story.finding.number]
+
+    @cached_property
+    def conditional(self) -> list[Story]:
+        """The genes and groups that pass the conditional test."""
+        return list(map(self._story, self.analysis.findings))
+
+    @cached_property
+    def leads(self) -> list[Story]:
+        return list(map(self._story, self.analysis.leads))
 
     @property
     def stories(self) -> list[Story]:
-        return [*self.programmes, *self.own]
+        return [*self.programmes, *self.conditional]
 
     @cached_property
     def _gene_rows(self) -> dict[Any, Any]:
         return dict(self.analysis.genes.groupby(GROUP_NAME, sort=False).indices)
 
+    def genes_of(self, group: Any) -> pd.DataFrame:
+        """A group's rows of genes.tsv."""
+        return self.analysis.genes.iloc[self._gene_rows[group.collection, group.group]]
+
     def _story(self, finding: Finding) -> Story:
-        lead = finding.groups[0]
-        rows = self.analysis.genes.iloc[self._gene_rows[lead.collection, lead.group]]
+        rows = self.genes_of(finding.groups[0])
         known = {row.gene: row for row in rows.itertuples() if row.gene in finding.drivers}
         genes = [
             LeadingGene(name, known[name].z, known[name].z_alone, Effect.of(known[name]))
@@ -182,16 +227,23 @@ class Answer:
 
     @property
     def sentence(self) -> str:
+        """The answer in one sentence."""
         if self.analysis.tested.empty:
             return f"No group could be tested, out of {len(self.analysis.groups):,} listed."
-        kinds = Counter(story.kind for story in self.own)
-        own = phrases.listed([counted(kinds[kind], kind) for kind in sorted(kinds)])
-        text = f"{own or 'no gene or group'} {phrases.findings_do(self.summary, len(self.own) < 2)}"
+        clauses = []
         if self.has_enrichment:
-            number = len(self.programmes)
+            number, leading = len(self.programmes), len(self.leading_programmes)
             subject = counted(number, "programme") if number else "no programme"
-            text = f"{subject} {phrases.programmes_do(self.summary, number < 2)}, and {text}"
-        return f"{phrases.capitalised(text)}."
+            clauses.append(f"{subject} {phrases.programmes_do(self.question, number < 2)}")
+            if leading < number:
+                follow = "follows" if number - leading == 1 else "follow"
+                clauses[0] += f" ({number - leading:,} only {follow} a stronger one)"
+        if self.has_conditional:
+            kinds = Counter(story.kind for story in self.conditional)
+            subject = phrases.listed([counted(kinds[kind], kind) for kind in sorted(kinds)])
+            verb = phrases.findings_do(self.question, len(self.conditional) < 2)
+            clauses.append(f"{subject or 'no gene or group'} {verb}")
+        return f"{phrases.capitalised(', and '.join(clauses))}."
 
     @property
     def basis(self) -> str:
@@ -200,30 +252,33 @@ class Answer:
         if analysis.tested.empty:
             return ""
         rate = phrases.error_rate(self.summary)
-        rate += " in each collection" * (analysis.tested["collection"].nunique() > 1)
-        tested = f"{counted(len(analysis.tested), 'group')} tested, at {rate}"
+        if analysis.tested["collection"].nunique() > 1:
+            rate += " in each collection"
+        text = f"{counted(len(analysis.tested), 'group')} tested, at {rate}"
         if not self.stories:
-            return f"{tested}."
-        enriched = [f"{len(analysis.enriched):,} enriched"] * self.has_enrichment
-        passed = phrases.listed(
-            [*enriched, f"{len(analysis.hits):,} significant given other genes"]
-        )
-        merged = any(len(story.groups) > 1 for story in self.stories)
-        return f"{tested}: {passed}." + " Groups that rest on the same genes count once." * merged
+            return f"{text}."
+        passed = []
+        if self.has_enrichment:
+            passed.append(f"{len(analysis.enriched):,} enriched")
+        if self.has_conditional:
+            passed.append(f"{len(analysis.hits):,} significant given other genes")
+        text += f": {phrases.listed(passed)}."
+        if any(len(story.groups) > 1 for story in self.stories):
+            text += " Groups that rest on the same genes count once."
+        return text
 
     @cached_property
     def near_miss(self) -> str:
-        """Where nothing adds information of its own, a gene that came close."""
-        tested = self.analysis.tested
-        if self.own or tested.empty or (best := tested.iloc[0])["q_value"] > _NEAR:
+        """Where nothing passes the conditional test, a gene that came close."""
+        tested = self.analysis.conditional
+        if self.conditional or tested.empty or (best := tested.iloc[0])["q_value"] > _NEAR:
             return ""
-        genes = self.analysis.genes.iloc[self._gene_rows[best["collection"], best["group"]]]
-        if genes["p_value"].min() > DRIVER_LEVEL:
+        if self.genes_of(best)["p_value"].min() > DRIVER_LEVEL:
             return ""
         return f"{best['top_gene']} (q = {phrases.probability(best['q_value'])})"
 
     def closest(self, test: str) -> str:
-        """Of an empty list, by `value` or `enriched`. A group far from passing is not named."""
+        """What came closest to passing a test, `value` or `enriched`, if anything came close."""
         tested = self.analysis.tested.dropna(subset=f"p_{test}")
         if tested.empty:
             return ""
@@ -231,7 +286,7 @@ class Answer:
         if q > _NEAR:
             return f"Nothing came close (smallest q = {phrases.probability(q)})."
         row = tested.loc[tested.loc[tested[f"q_{test}"] == q, f"p_{test}"].idxmin()]
-        led = f", led by {row.top_gene}" * (test == "value")
+        led = f", led by {row.top_gene}" if test == "value" else ""
         return f"The closest was {self.label(row)}{led} (q = {phrases.probability(q)})."
 
 
@@ -239,3 +294,17 @@ def answers(results: Results) -> dict[str, Answer]:
     names = results.groups[GROUP_NAME].drop_duplicates().itertuples(index=False, name=None)
     known = labels(names, set(results.genes["gene"].unique()))
     return {name: Answer(analysis, known) for name, analysis in results.analyses.items()}
+
+
+def leading_findings(found: Sequence[Answer], kind: str) -> list[Any]:
+    """The genes, or the keys of the groups, that are findings of this kind in some analysis.
+
+    Each analysis's first finding comes before anyone's second; then the commonest and strongest.
+    """
+    places: list[tuple[int, float, Any]] = []
+    for answer in found:
+        for rank, story in enumerate(story for story in answer.stories if story.kind == kind):
+            places.append((rank, story.q, story.title if kind == "gene" else story.finding.key))
+    counts = Counter(key for *_, key in places)
+    places.sort(key=lambda place: (place[0], -counts[place[2]], place[1]))
+    return list(dict.fromkeys(key for *_, key in places))

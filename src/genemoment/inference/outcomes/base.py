@@ -22,14 +22,13 @@ class Curvature(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """Every field has one value for each sample."""
+    """What the genes are tested against. Every field has one value for each sample."""
 
     values: Floats
 
     kind: ClassVar[str]
-    model: ClassVar[str] = "linear"
-    effect: ClassVar[str] = "slope"
-    """As a ratio, where the model is not linear: the tables then hold its logarithm."""
+    is_linear: ClassVar[bool] = True
+    """Whether its model is least squares. Any other has a `curvature`."""
     noises: ClassVar[tuple[str, ...]]
     """What `simulated` can draw."""
     noise_deviation: ClassVar[float] = 1.0
@@ -40,10 +39,6 @@ class Outcome:
     """The key of the warning."""
 
     @property
-    def is_linear(self) -> bool:
-        return self.model == "linear"
-
-    @property
     def n_events(self) -> int | None:
         """The count that limits what can be learnt, where that is not the samples'."""
         return None
@@ -52,7 +47,7 @@ class Outcome:
         return type(self)(*(getattr(self, item.name)[samples] for item in fields(self)))
 
     def curvature(self, predictor: Floats) -> Curvature:
-        """Only for models that are not linear."""
+        """The log likelihood about a linear predictor, for a model that is not linear."""
         raise NotImplementedError
 
     def simulated(
@@ -81,7 +76,7 @@ class Numeric(Outcome):
 
 
 def unit_noise(law: str, size: int, rng: np.random.Generator) -> Floats:
-    """With mean 0 and variance 1."""
+    """Draws of this law, with mean 0 and variance 1."""
     if law == "t3":
         return rng.standard_t(3, size) / np.sqrt(3)
     return rng.exponential(size=size) - 1 if law == "skewed" else rng.standard_normal(size)

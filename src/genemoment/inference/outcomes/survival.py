@@ -44,11 +44,11 @@ class _RiskSets:
 
 @dataclass(frozen=True)
 class Survival(Outcome):
-    """`values` are the times, of which only the order counts."""
+    """Times of follow-up, as `values`, of which only the order counts."""
 
     events: Mask
 
-    kind, model, effect = "survival", "Cox proportional hazards", "hazard ratio"
+    kind, is_linear = "survival", False
     noises = ("censored", "censored_by_gene")
     if_few_events = "few_events"
     noise_deviation = np.pi / np.sqrt(6)
@@ -83,7 +83,9 @@ class Survival(Outcome):
         hazards. That is the model of the partial likelihood, whatever the baseline hazard.
         """
         leaving = nuisance * (noise == "censored_by_gene")
-        queues = [iter(np.argsort(-one - rng.gumbel(size=len(one)))) for one in (leaving, signal)]
+        queues = [
+            iter(np.argsort(-risk - rng.gumbel(size=len(risk)))) for risk in (leaving, signal)
+        ]
         given = np.full(len(signal), -1)
         for record in np.lexsort((~self.events, self.values)).tolist():
             queue = queues[int(self.events[record])]

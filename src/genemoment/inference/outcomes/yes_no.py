@@ -24,7 +24,7 @@ class _TwoLevels(Outcome):
 
 @dataclass(frozen=True)
 class YesNo(_TwoLevels):
-    kind, model, effect = "yes_no", "logistic", "odds ratio"
+    kind, is_linear = "yes_no", False
     noise_deviation = np.pi / np.sqrt(3)
 
     def curvature(self, predictor: Floats) -> Curvature:
@@ -35,7 +35,7 @@ class YesNo(_TwoLevels):
     def simulated(
         self, signal: Floats, noise: str, nuisance: Floats, rng: np.random.Generator
     ) -> Self:
-        """With as many of each level as this outcome has."""
+        """A drawn outcome, with as many of each level as this one has."""
         latent = signal + rng.logistic(size=len(signal))
         return type(self)(np.sort(self.values)[np.argsort(np.argsort(latent))])
 
@@ -44,7 +44,7 @@ class YesNo(_TwoLevels):
 class Risk(_TwoLevels):
     """Two levels on the linear scale."""
 
-    kind, effect = "risk", "difference in probability"
+    kind = "risk"
     noise_deviation = 4.0
 
     def simulated(

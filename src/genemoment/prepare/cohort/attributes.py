@@ -13,6 +13,7 @@ from genemoment.inputs.files import Source
 from genemoment.inputs.genes import GeneIndex
 from genemoment.inputs.headings import (
     ID_HEADING,
+    loose_heading,
     mentions_attribute,
     names_attribute,
     style,
@@ -20,7 +21,6 @@ from genemoment.inputs.headings import (
 from genemoment.inputs.record import examples
 from genemoment.inputs.values import is_number, parse_numbers
 from genemoment.prepare.cohort.scale import HIGHEST_LOG
-from genemoment.prepare.store import loosely
 
 _PLAIN_WORD = re.compile(r"[A-Za-z][a-z_ ]{2,}")
 _EDGE_ROWS = 40
@@ -159,7 +159,8 @@ def _in_sheet(
             found.update(
                 row
                 for row in compress(rows, np.asarray(same))
-                if cells.nunique() > _MOST_LEVELS or loosely(names[row]) == loosely(heading)
+                if cells.nunique() > _MOST_LEVELS
+                or loose_heading(names[row]) == loose_heading(heading)
             )
     for row in coded:
         known = ~np.isnan(values[:, row])

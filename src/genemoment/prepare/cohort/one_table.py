@@ -13,6 +13,7 @@ from genemoment.inputs.frames import ROW_NAMES
 from genemoment.inputs.headings import (
     ID_HEADING,
     SUMMARY_ROW,
+    loose_heading,
     mentions_attribute,
     names_attribute,
     style,
@@ -20,7 +21,6 @@ from genemoment.inputs.headings import (
 from genemoment.inputs.record import shown
 from genemoment.inputs.sheet import Sheet
 from genemoment.inputs.values import mostly_words
-from genemoment.prepare.store import loosely
 
 _PROBED_ROWS = 30
 _RARE_STYLE = 0.1
@@ -30,8 +30,10 @@ _LONG_RUN = 100
 
 def sample_part(sheet: Sheet, used: Collection[str]) -> Sheet:
     """The sheet without the genes, turned if the columns in use are rows."""
-    wanted = set(map(loosely, used))
-    views = (view for view in sheet.views() if not wanted.isdisjoint(map(loosely, view.cells)))
+    wanted = set(map(loose_heading, used))
+    views = (
+        view for view in sheet.views() if not wanted.isdisjoint(map(loose_heading, view.cells))
+    )
     sheet = next(views, sheet)
     genes = _genes(sheet, wanted)
     sheet.source.note(
@@ -51,7 +53,7 @@ def _genes(sheet: Sheet, wanted: set[str]) -> list[str]:
     named[_among_genes(named)] = False
     named[0] |= not any(map(ID_HEADING.fullmatch, head.columns[1:][named[1:]]))
     numeric = [
-        not (is_named or loosely(name) in wanted or mostly_words(cells))
+        not (is_named or loose_heading(name) in wanted or mostly_words(cells))
         for name, is_named, cells in zip(head, named, head.to_numpy().T.tolist(), strict=True)
     ]
     pairs = groupby(zip(numeric, head, strict=True), key=lambda pair: pair[0])
@@ -90,7 +92,7 @@ def _continues(run: list[str], longest: list[str], head: pd.DataFrame, wanted: s
     first, second = sorted((run, longest), key=lambda names: head.columns.get_loc(names[0]))
     between = head.columns[head.columns.get_loc(first[-1]) + 1 : head.columns.get_loc(second[0])]
     styles = {style(name) for name in (first[-1], *between, second[0])}
-    return len(styles) == 1 and wanted.issuperset(map(loosely, between))
+    return len(styles) == 1 and wanted.issuperset(map(loose_heading, between))
 
 
 def _trimmed(run: list[str], usual: Collection[tuple[str, bool]]) -> list[str]:

@@ -25,6 +25,7 @@ from genemoment.prepare.cohort.matching import Joined
 from genemoment.prepare.cohort.naming import listed_ids, merge_duplicates, name_genes
 from genemoment.prepare.cohort.qpcr import warn_of_cycles
 from genemoment.prepare.cohort.scale import ValueScale, choose_scale, counts_to_log, linear_to_log
+from genemoment.prepare.quality import measure_samples, with_flags
 from genemoment.prepare.store import Cohort, Reading
 
 _FEWEST_SAMPLES = 2
@@ -64,11 +65,16 @@ class _Draft:
 
 
 def prepare_cohort(
-    settings: CohortSettings, sources: Sequence[GroupSource] = (), used: Collection[str] = ()
+    settings: CohortSettings,
+    sources: Sequence[GroupSource] = (),
+    used: Collection[str] = (),
+    *,
+    keep_counts: bool = False,
 ) -> Cohort:
     """Make a clean cohort from a user's files. The groups decide which kind of gene id is used.
 
     `used` names the columns that the analyses use. It matters only where `settings.is_one_table`.
+    With `keep_counts`, raw counts stay as they are, for each subgroup to filter and normalise.
     """
     record = Record()
     source, matrix, joined, summed_by, n_cells = load(settings, record, used)
@@ -77,7 +83,7 @@ def prepare_cohort(
     lanes = [matrix.samples[row] for first, rest in joined.lanes.items() for row in (first, *rest)]
     described = joined.table.columns if settings.is_one_table and matrix.sheet is None else ()
     headings = [matrix.samples[row] for row in joined.rows]
-    measures = [matrix.measure, matrix.genes.columns[0], settings.layer, settings.worksheet]
+    units = [matrix.measure, matrix.genes.columns[0], settings.layer, settings.worksheet]
     del matrix  # Its values have been copied.
 
     draft = _without_technical_rows(source, draft)
@@ -94,24 +100,33 @@ def prepare_cohort(
     if scale.name == "counts":
         draft = _keep_samples(source, draft, np.nanmax(draft.values, axis=1) > 0, "have no reads")
     else:
-        warn_of_cycles(source, draft.values, headings, measures)
+        warn_of_cycles(source, draft.values, headings, units)
     _report_lanes(source, lanes, scale)
 
     # Each of these steps says what it did, in a clause for the Methods paragraph, or in none.
     summing = _summing_clause(summed_by, settings.min_cells) if summed_by else ""
     undoing = f"turned back from {scale.undone} into counts" if scale.undone else ""
     draft, correcting = _one_row_for_each_gene(source, draft, scale, transcripts, settings)
-    draft, scaling = _on_log_scale(source, draft, scale, settings.min_count)
-    _report_transform(source, [summing, undoing, correcting, scaling])
-
-    draft = _cleaned(source, draft, scale, settings.max_missing)
     if n_cells is not None:
         record.facts["n_cells"] = {name: n_cells[name] for name in draft.samples.index}
-    reading = replace(
-        reading, categorical=joined.categorical, unusable=joined.unusable, repeats=joined.repeats
-    )
-    sheet_name = settings.samples or source.path
-    return Cohort(draft.values, draft.samples, draft.genes, sheet_name, record, reading)
+    record.facts["scale"] = scale.name
+    sheet_name, quality = settings.samples or source.path, None
+    reading = replace(reading, categorical=joined.categorical, unusable=joined.unusable)
+    reading = replace(reading, repeats=joined.repeats, summed_by=list(summed_by))
+
+    if keep_counts and scale.name == "counts":
+        _report_transform(source, [summing, undoing, correcting])
+        reading = replace(reading, awaits_filter=[settings.min_count, settings.max_missing])
+    else:
+        measures = measure_samples(draft.values, draft.samples.index, scale.name, n_cells)
+        draft, scaling = _on_log_scale(source, draft, scale, settings.min_count)
+        _report_transform(source, [summing, undoing, correcting, scaling])
+        draft = _cleaned(source, draft, scale, settings.max_missing)
+        quality = with_flags(measures, draft.values)
+    n_samples, n_genes = draft.values.shape
+    record.facts |= {"n_samples": n_samples, "n_genes": n_genes}
+    record.note(f"Prepared {counted(n_samples, 'sample')} and {counted(n_genes, 'gene')}.")
+    return Cohort(draft.values, draft.samples, draft.genes, sheet_name, record, reading, quality)
 
 
 def _first_draft(matrix: Matrix, joined: Joined) -> _Draft:
@@ -290,7 +305,4 @@ def _cleaned(source: Source, draft: _Draft, scale: ValueScale, max_missing: floa
         raise source.error("every gene is constant or mostly missing in the matched samples.")
     if warning := uneven_levels(values):
         record.warn(warning + _LEVEL_ADVICE[scale.name])
-    n_samples, n_genes = values.shape
-    record.facts |= {"n_samples": n_samples, "n_genes": n_genes, "scale": scale.name}
-    record.note(f"Prepared {counted(n_samples, 'sample')} and {counted(n_genes, 'gene')}.")
     return _Draft(values, draft.samples, draft.genes[kept])

@@ -21,7 +21,7 @@ _SMALL_LEVEL = 8
 
 @dataclass(frozen=True)
 class Covariate:
-    """Its numbers, or an indicator of each level but the first. NaN where missing."""
+    """One covariate: its numbers, or an indicator of each level but the first. NaN if missing."""
 
     name: str
     values: Floats
@@ -29,7 +29,7 @@ class Covariate:
 
     @property
     def has_small_levels(self) -> bool:
-        """As a patient's has. Logistic regression overstates effects beside such a covariate."""
+        """Whether it has many levels of few samples, beside which odds ratios are overstated."""
         count = len(self.levels or ())
         return count >= _MANY_LEVELS and len(self.values) < _SMALL_LEVEL * count
 
@@ -53,7 +53,7 @@ def require_covariates(settings: AnalysisSettings, usable: Usable) -> dict[str, 
 def final_covariates(
     kinds: dict[str, bool], usable: Usable, subjects: Subjects | None
 ) -> list[Covariate]:
-    """For the samples that are left, or their subjects, without those that adjust for nothing."""
+    """The covariates of the final samples or subjects, less those that adjust for nothing."""
     kept = []
     for name, categorical in kinds.items():
         covariate = _encoded(usable.column(name), categorical)

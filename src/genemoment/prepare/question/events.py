@@ -10,8 +10,9 @@ from genemoment.prepare.sheet_column import SheetColumn
 
 _TRUTHS = dict.fromkeys(("1", "true", "t", "yes", "y"), True)
 _TRUTHS |= dict.fromkeys(("0", "false", "f", "no", "n"), False)
+_DEATH = "dead|deceased|died|death|expired"
 _HAPPENED = (
-    r"(disease )?(dead|deceased|died|death|expired|event|fail(ed|ure)|relapsed?|"
+    rf"(disease )?({_DEATH}|event|fail(ed|ure)|relapsed?|"
     r"recurr(ed|ence|ent)|progress(ed|ion)|recurred progressed|metastasis)"
 )
 _EVENT = re.compile(rf"{_HAPPENED}|uncensored|not censored")
@@ -42,14 +43,26 @@ def meaning(level: str) -> bool | None:
     return _TRUTHS.get(level.casefold(), None if re.search(r"\d", level) else in_words(level))
 
 
+def _kind(level: str) -> str:
+    """What happened, so that `Dead` and `Deceased` are one event, and `Relapsed` is another."""
+    words = re.findall(r"[a-z]+", level.casefold())
+    return (
+        "death" if re.fullmatch(_DEATH, " ".join(words)) else " ".join(word[:5] for word in words)
+    )
+
+
 def event_levels(column: SheetColumn, chosen: Sequence[str]) -> list[str]:
-    """Those that the user chose, or else the one that can only be the event."""
+    """The levels that the user chose, or else those that can only be the event."""
     if chosen:
-        return list(dict.fromkeys(one for at in chosen for one in column.named(at, "event_levels")))
+        named = (level for given in chosen for level in column.named(given, "event_levels"))
+        return list(dict.fromkeys(named))
     meanings = {level: meaning(level) for level in column.levels()}
     events = [level for level, is_event in meanings.items() if is_event]
     truths = [level for level in meanings if level.casefold() in _TRUTHS]
-    if None in meanings.values() or len(set(events) - set(truths)) > 1:
+    if (
+        None in meanings.values()
+        or len({_kind(level) for level in events if level not in truths}) > 1
+    ):
         doubt = "it is not clear which of them are the event"
     elif truths and _NAMES_NO_EVENT.search(column.name):
         doubt = "by its name, a 1 or a yes may mean that there was no event"

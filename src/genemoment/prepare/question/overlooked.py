@@ -16,6 +16,7 @@ from genemoment.prepare.question.events import in_words, meaning
 from genemoment.prepare.question.quantities import names_individuals, words_of
 from genemoment.prepare.question.subjects import FROM_BARCODES, subject_labels
 from genemoment.prepare.sheet_column import SheetColumn
+from genemoment.prepare.store import Cohort
 
 _ENDPOINT = r"os|pfs|dfs|rfs|efs|dss|css|pfi|dfi|drfs|dmfs|mfs|bcr|ttp|tte|ttr"
 _TIME = re.compile(
@@ -37,16 +38,37 @@ _TUMOUR = re.compile(r"tumou?r|cancer|carcinoma|metasta|malignant|^primary$")
 _MOST_TISSUES = 12
 
 
+def telling_columns(cohort: Cohort) -> pd.DataFrame:
+    """The sheet without its columns of measurements, which show none of these things."""
+
+    def without_measurements() -> pd.DataFrame:
+        names = [name for name in cohort.samples if not _holds_measurements(cohort.parsed(name))]
+        return cohort.samples[names]
+
+    return cohort.remembered("telling columns", without_measurements)
+
+
+def _holds_measurements(column: SheetColumn) -> bool:
+    many = len(np.unique(column.numbers)) > _MOST_TISSUES
+    names_ids = names_individuals(column.name) or _NAMES_SAMPLES.fullmatch(words_of(column.name))
+    return many and column.only_numbers and not names_ids
+
+
+def names_time(heading: str) -> bool:
+    words = words_of(heading)
+    return bool(_TIME.search(words)) and not _OTHER_TIME.search(words)
+
+
 def unused_status(sheet: pd.DataFrame, outcome: str) -> str | None:
-    """If the outcome is named like a time, the column that seems to say how it ended."""
+    """A warning, if the outcome is named like a time and a column seems to say how it ended."""
     words = words_of(outcome)
-    if not _TIME.search(words) or _OTHER_TIME.search(words):
+    if not names_time(outcome):
         return None
-    found = [name for name in sheet if name != outcome and _is_status(sheet[name], words)]
+    found = [name for name in sheet if name != outcome and is_status(sheet[name], words)]
     if not found:
         return None
-    own = _stems(outcome)
-    best = max(found, key=lambda name: (len(own & _stems(name)), -len(_stems(name))))
+    stems = _stems(outcome)
+    best = max(found, key=lambda name: (len(stems & _stems(name)), -len(_stems(name))))
     return (
         f"The outcome {shown(outcome)} looks like a time of follow-up, and {shown(best)} like its "
         "status. Censored times are now taken as complete, so a hit may only reflect the length "
@@ -55,12 +77,12 @@ def unused_status(sheet: pd.DataFrame, outcome: str) -> str | None:
 
 
 def _stems(name: str) -> set[str]:
-    """Progress and progression are one."""
+    """The starts of a heading's words, so that progress and progression are one."""
     return {word[:_STEM] for word in words_of(name).split()}
 
 
-def _is_status(cells: pd.Series, time_words: str) -> bool:
-    """By its values, or by a name of no other words than a status and the time have."""
+def is_status(cells: pd.Series, time_words: str) -> bool:
+    """Whether a column is a status: by its values, or by a heading of only the fitting words."""
     if cells.nunique() > 2 * _MOST_STATUSES:
         return False
     levels = SheetColumn(cells.unique(), "").levels()
@@ -76,7 +98,10 @@ def _is_status(cells: pd.Series, time_words: str) -> bool:
 
 
 def repeated_individuals(sheet: pd.DataFrame, adjusted: list[list[str | None]]) -> str | None:
-    """`adjusted` are the categorical covariates, of which one may be the individuals already."""
+    """A warning, if some individuals have several samples.
+
+    `adjusted` holds the categorical covariates, of which one may be the individuals already.
+    """
     for name, labels in _individuals(sheet):
         counts = Counter(label for label in labels if label is not None)
         repeated = [label for label, count in counts.items() if count > 1]
@@ -114,7 +139,10 @@ def _nested(inner: list[str | None], outer: list[str | None]) -> bool:
 
 
 def mixed_tissues(sheet: pd.DataFrame, allowed_for: list[Floats]) -> str | None:
-    """`allowed_for` holds the outcome, arm and covariates, one of which may be the tissue."""
+    """A warning, if normal tissue lies among tumours.
+
+    `allowed_for` holds the outcome, arm and covariates, one of which may be the tissue.
+    """
     for is_normal, warning in _normal_samples(sheet):
         if not any(explains([values], is_normal.astype(float)) for values in allowed_for):
             return warning
@@ -137,4 +165,4 @@ def _normal_samples(sheet: pd.DataFrame) -> Iterator[tuple[Mask, str]]:
             yield is_normal, warning
     ids = list(map(str, sheet.index))
     if by_barcode := normal_among_tumours(ids):
-        yield np.array([(tcga_sample_type(one) or "").startswith("1") for one in ids]), by_barcode
+        yield np.array([(tcga_sample_type(name) or "").startswith("1") for name in ids]), by_barcode

@@ -27,6 +27,17 @@ _NAMES_QUANTITY = re.compile(
     r"height|rin|pmi|purity|percent|pct|cop(y|ies)|scale|(ter|quar|quin)tile|"
     r"genotype|dosage|snp|rs)\b"
 )
+_NAMES_BATCH = re.compile(
+    r"(batch(es)?|flow ?cell|\b(plate|lane|run|chip|slide|cent(er|re)|hospital|lab(oratory)?|"
+    r"operator|technician|kit|protocol|platform|instrument|sequencer|scanner|study|cohort|series|"
+    r"dataset|(?<!tumor )(?<!tumour )(?<!biopsy )(?<!primary )(?<!anatomic )site|"
+    r"(scan|run|seq\w*|prep\w*|library|extraction|processing|hyb\w*) (date|day)))"
+    r"( ?(id|no|number|name))?$"
+)
+_NAMES_TECHNICAL = re.compile(
+    r"\b(rin|pmi|dv|reads|(seq\w*|read) depth|lib(rary)? ?size|n count|n feature|mapped|mapping|"
+    r"mito\w*|mt|rrna|duplication)\b|^depth$"
+)
 _ID = r"(submitter )?(id|identifier|no|nr|num|number|code|name|barcode|uuid)"
 _NAMES_INDIVIDUALS = re.compile(
     r"(?<!of )(?<!per )\b((patient|u?subj(ect)?|donor|case|animal|mouse|rat|individual|participant|"
@@ -44,10 +55,19 @@ def names_individuals(name: str) -> bool:
 
 
 def names_quantity(name: str) -> bool:
-    return bool(_NAMES_QUANTITY.search(words_of(name))) and not _names_labels(name)
+    return bool(_NAMES_QUANTITY.search(words_of(name))) and not names_labels(name)
 
 
-def _names_labels(name: str) -> bool:
+def names_batch(name: str) -> bool:
+    """Whether a heading says that its levels were handled apart in a laboratory or a study."""
+    return bool(_NAMES_BATCH.search(words_of(name)))
+
+
+def names_technical(name: str) -> bool:
+    return bool(_NAMES_TECHNICAL.search(words_of(name)))
+
+
+def names_labels(name: str) -> bool:
     return bool(_NAMES_LABELS.search(words_of(name))) or names_individuals(name)
 
 
@@ -60,11 +80,11 @@ def _are_serial(values: Floats) -> bool:
 
 
 def are_measurements(column: SheetColumn) -> bool:
-    """For a column stored as categories, which is what anndata makes of any text that repeats."""
+    """Whether a column stored as categories holds measurements: anndata makes such of any text."""
     values = _distinct(column)
     if column.words.any() or len(values) <= _MOST_NUMBERED_CATEGORIES:
         return False
-    return not (_names_labels(column.name) or _are_serial(values))
+    return not (names_labels(column.name) or _are_serial(values))
 
 
 def _leading_codes(values: Floats) -> int:
@@ -93,25 +113,32 @@ def unknown_codes(column: SheetColumn) -> list[float]:
 
 
 def doubt_about(column: SheetColumn, role: str, is_named: bool) -> str | None:
-    """For a column that is used as a quantity. `is_named` says that the user wrote its name."""
+    """A warning, if a column that is used as a quantity may be none.
+
+    `is_named` says that the user wrote its name.
+    """
     name, values = shown(column.name), _distinct(column)
     if codes := unknown_codes(column):
         rest = [as_text(value) for value in values if value not in codes]
-        choose = f", or compare {rest[0]} with {rest[1]} by {hint('outcome_levels')}"
+        choice = ""
+        if role == "outcome" and len(rest) == 2:
+            choice = f" Or compare {rest[0]} with {rest[1]} by {hint('outcome_levels')}."
         return (
             f"The column {name} holds {' and '.join(map(as_text, codes))} for "
             f"{counted(int(np.isin(column.numbers, codes).sum()), 'sample')}, apart from its other "
             f"values ({rest[0]} to {rest[-1]}). That is used as a number. If it means unknown, "
-            f"replace it by NA{choose * (role == 'outcome' and len(rest) == 2)}."
+            f"replace it by NA.{choice}"
         )
-    if len(values) <= 2 or np.any(values % 1) or role not in ("outcome", "covariate"):
+    if len(values) <= 2 or np.any(values % 1) or role not in ("outcome", "condition", "covariate"):
         return None
     few = is_named and values[0] in (-1, 0, 1) and values[-1] <= _MOST_CLASSES
-    if not (_names_labels(column.name) or (few and not names_quantity(column.name))):
+    if not (names_labels(column.name) or (few and not names_quantity(column.name))):
         return None
     remedy = f"classes, list it in {hint('categorical')}"
     if role == "outcome":
         remedy = f"classes, choose or pool two with {hint('outcome_levels')}"
+    elif role == "condition":
+        remedy = f"classes, name the one to compare the others with as {hint('reference')}"
     elif names_individuals(column.name):
         remedy = f"individuals, give the column as {hint('subject')} instead"
     return (

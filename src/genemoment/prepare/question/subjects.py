@@ -24,6 +24,8 @@ FROM_BARCODES = "barcode"
 
 @dataclass(frozen=True)
 class Subjects:
+    """The subjects of some samples, and what is done with those that have several."""
+
     numbers: Positions
     """For each sample, its subject's place in `names`."""
     names: list[str]
@@ -46,29 +48,29 @@ class Subjects:
     def varying(self, values: NDArray[Any]) -> list[str]:
         """The subjects whose samples do not all have the same values."""
         differs = values != values[self.first_samples[self.numbers]]
-        own = self.numbers[differs.reshape(len(values), -1).any(axis=1)]
-        return [self.names[number] for number in np.unique(own)]
+        numbers = self.numbers[differs.reshape(len(values), -1).any(axis=1)]
+        return [self.names[number] for number in np.unique(numbers)]
 
     def means(self, values: NDArray[Any], rows: Positions | None = None) -> Floats:
-        """A row for each subject. `rows` places the samples in `values`."""
+        """Each subject's mean of the values. `rows` places the samples in `values`."""
         rows = np.arange(len(values)) if rows is None else rows
         means = np.empty((len(self.names), values.shape[1]))
         for number in range(len(means)):
-            own = np.asarray(values[rows[self.numbers == number]], dtype=np.float64)
+            samples = np.asarray(values[rows[self.numbers == number]], dtype=np.float64)
             # About the first, so that equal values keep their last digit.
-            means[number] = own[0] + (own - own[0]).mean(axis=0)
+            means[number] = samples[0] + (samples - samples[0]).mean(axis=0)
         return means
 
 
 def centred_within(values: Floats, labels: Positions) -> Floats:
-    """Exactly 0 for a subject whose values are equal."""
+    """The values less their subject's mean: exactly 0 where a subject's are all equal."""
     subjects = Subjects.of(labels)
     means = subjects.means(values.reshape(len(values), -1))
     return values - means[subjects.numbers].reshape(values.shape)
 
 
 def subject_column(cohort: Cohort, name: str) -> SheetColumn:
-    """A barcode stands for its individual."""
+    """The column of subjects, in which a barcode stands for its individual."""
     ids = cohort.samples.index
     if name == FROM_BARCODES and name not in cohort.samples and any(donor(str(at)) for at in ids):
         cells = pd.Series(ids, ids)
@@ -78,20 +80,24 @@ def subject_column(cohort: Cohort, name: str) -> SheetColumn:
 
 
 def subject_labels(column: SheetColumn) -> NDArray[Any]:
-    """None where missing. Ids are no numbers: 1.1 and 1.10 are two."""
+    """Each sample's subject, or None. Ids are no numbers: 1.1 and 1.10 are two."""
     labels = np.array(column.labels(), dtype=object)
     return labels if column.words.any() else np.where(pd.isna(labels), labels, column.cells)
 
 
 def choose_subjects(
-    name: str,
-    usable: Usable,
     settings: AnalysisSettings,
+    usable: Usable,
     outcome: Floats,
     events: Mask | None,
     arm: Floats | None,
-) -> Subjects:
-    """The arrays cover the whole cohort. Samples that can carry nothing are left out."""
+) -> Subjects | None:
+    """Decide how subjects are used, and leave out the samples that can then carry nothing.
+
+    The arrays cover the whole cohort.
+    """
+    if (name := settings.subject) is None:
+        return None
     column = subject_column(usable.cohort, name)
     labels = subject_labels(column)
     usable.require(column, np.where(pd.isna(labels), np.nan, 0.0))
@@ -105,18 +111,23 @@ def choose_subjects(
     if subjects.sizes.max() == 1:
         record.note("Every subject has one sample.")
         return subjects
-    if arm is not None and (both := subjects.varying(arm[used])):
+    # A condition has one model for both arms, in which a subject may be in both.
+    if arm is not None and not settings.condition and (both := subjects.varying(arm[used])):
         raise InputError(
             f"The arm {shown(settings.arm)} varies within {_listed(both)}, and the test needs "
             f"arms of different individuals. Analyse one arm at a time with {hint('keep')}, or "
             f"give each subject one row and compare its two outcomes with {hint('versus')}."
         )
-    varying = subjects.varying(
-        np.column_stack([outcome, outcome if events is None else events])[used]
-    )
+    asked = [values for values in (outcome, events) if values is not None]
+    varying = subjects.varying(np.column_stack(asked)[used])
+    if not varying and arm is not None and subjects.varying(arm[used]):
+        raise InputError(
+            f"The arm {shown(settings.arm)} varies within subjects, and the condition "
+            f"{shown(settings.column)} does not. Swap the two: their interaction is the same."
+        )
     if not varying:
         record.note(
-            "The outcome is constant within subjects, so the "
+            f"The {settings.role} is constant within subjects, so the "
             f"{counted(int(used.sum()), 'sample')} are averaged into "
             f"{counted(len(subjects.names), 'subject')}: expression and covariates alike."
         )
@@ -127,7 +138,7 @@ def choose_subjects(
     usable.leave_out(alone, "are their subject's only one, and have nothing to be compared with")
     subjects = Subjects.of(labels[usable.mask], "within")
     record.note(
-        "The outcome varies within subjects, so samples are compared within each of the "
+        f"The {settings.role} varies within subjects, so samples are compared within each of the "
         f"{len(subjects.names):,}."
     )
     return subjects
@@ -139,13 +150,13 @@ def _check_comparison(
     remedy = f"give each subject one value, or choose one sample of each with {hint('keep')}"
     if settings.event:
         raise InputError(
-            f"{shown(settings.outcome)} or {shown(settings.event)} varies within "
+            f"{shown(settings.column)} or {shown(settings.event)} varies within "
             f"{_listed(varying)}, but an individual has one survival time: {remedy}."
         )
     if 2 * len(varying) >= n_subjects:
         return
     loss = (
-        f"{shown(settings.outcome)} varies within only {len(varying):,} of {n_subjects:,} "
+        f"{shown(settings.column)} varies within only {len(varying):,} of {n_subjects:,} "
         f"subjects ({examples(varying)}), and a comparison within subjects rests on those alone. "
         f"To compare subjects with each other, {remedy}."
     )

@@ -7,10 +7,12 @@ import numpy as np
 
 from genemoment.arrays import Floats, Mask
 from genemoment.errors import InputError
+from genemoment.inputs.headings import loose_heading
 from genemoment.inputs.record import Record, shown
 from genemoment.inputs.settings import hint
 from genemoment.prepare.sheet_column import SheetColumn
-from genemoment.prepare.store import Cohort, loosely
+from genemoment.prepare.store import Cohort
+from genemoment.prepare.subgroups import subgroup_cohort
 
 
 class Usable:
@@ -19,16 +21,29 @@ class Usable:
     def __init__(self, cohort: Cohort, record: Record) -> None:
         self.cohort, self.record = cohort, record
         self.mask: Mask = np.ones(len(cohort.samples), dtype=bool)
-        self._columns: dict[str, SheetColumn] = {}
 
     def whole(self, name: str) -> SheetColumn:
-        if name not in self._columns:
-            self._columns[name] = SheetColumn(self.cohort.column(name), name)
-        return self._columns[name]
+        """The column that a setting names, for all of the cohort's samples."""
+        self.cohort.column(name)  # Refuses one that cannot be used.
+        return self.cohort.parsed(name)
 
     def column(self, name: str) -> SheetColumn:
-        """Empty for the samples that are out."""
+        """The column, emptied for the samples that are out."""
         return self.whole(name).only(self.mask)
+
+    def narrow(self, name: str, level: str) -> str:
+        """Keep to one value of the column that splits. Each other value is another analysis."""
+        column = self.whole(name)
+        unplaced = np.array([label is None for label in column.labels()])
+        self.leave_out(unplaced, f"have no value for {name}")
+        self.mask = self.mask & column.among([level])
+        return name
+
+    def normalise_within(self) -> None:
+        """If the cohort still holds raw counts, go on with the usable samples' own cohort."""
+        if self.cohort.reading.awaits_filter is not None:
+            self.cohort = subgroup_cohort(self.cohort, self.mask)
+            self.mask = np.ones(len(self.cohort.samples), dtype=bool)
 
     def leave_out(self, samples: Mask, reason: str) -> None:
         self.record.leave_out("samples", reason, self.cohort.samples.index[self.mask & samples])
@@ -48,7 +63,7 @@ class Usable:
         column.note_reading(self.record, before, self.mask)
 
     def keep(self, conditions: Iterable[str]) -> list[str]:
-        """Values of one column are alternatives, and every column must hold.
+        """Apply `keep`: the values of one column are alternatives, and every column must hold.
 
         Returns those columns that now have one value for each sample.
         """
@@ -74,22 +89,22 @@ class Usable:
         ]
         if not columns:
             return []
-        chosen = {one: _levels(one, wanted[one.name]) for one in columns}
-        kept = np.logical_and.reduce([one.among(levels) for one, levels in chosen.items()])
+        chosen = {column: _levels(column, wanted[column.name]) for column in columns}
+        kept = np.logical_and.reduce([each.among(levels) for each, levels in chosen.items()])
         told = " and ".join(f"{' or '.join(levels)} for {c.name}" for c, levels in chosen.items())
         self.cohort = self.cohort.by_rows(np.flatnonzero(kept).tolist())
         self.record.note(f"Of the sheet's {repeats.unit}, those with {told} are used.")
         lacking = ~self.cohort.samples.index.isin(compress(repeats.samples, kept))
         self.leave_out(lacking, f"do not have {told}")
-        return [one.name for one in columns]
+        return [column.name for column in columns]
 
     def _split(self, condition: str) -> tuple[str, str]:
-        """Both a column's name and a value may hold `=`."""
-        names = set(map(loosely, self.cohort.samples))
+        """A condition's column and value, either of which may hold `=`."""
+        names = set(map(loose_heading, self.cohort.samples))
         cuts = [at for at, letter in enumerate(condition) if letter == "="]
-        cut = next((at for at in cuts if loosely(condition[:at].strip()) in names), cuts[0])
+        cut = next((at for at in cuts if loose_heading(condition[:at].strip()) in names), cuts[0])
         return condition[:cut], condition[cut + 1 :]
 
 
 def _levels(column: SheetColumn, values: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(one for value in values for one in column.named(value, "keep")))
+    return list(dict.fromkeys(level for value in values for level in column.named(value, "keep")))

@@ -1,8 +1,8 @@
 // The card of the selected group: its evidence, its genes' scores and the plot of its top gene.
 
 const EVIDENCE = [
-  { style: "own", label: "Own and enriched" },
-  { style: "own", label: "Own information" },
+  { style: "own", label: "Both tests" },
+  { style: "own", label: "Conditional hit" },
   { style: "enriched", label: "Enriched" },
   { style: "shared", label: "Associated only" },
   { style: "neither", label: "No evidence" },
@@ -27,17 +27,17 @@ function groupCard(data, row) {
     note(group.description),
     element("p", {}, evidenceMark(group.evidence), " · ", element("span", { className: few ? "flag" : "muted" }, measured)),
   ];
-  if (group.status !== "ok") return [...heading, element("p", {}, `Groups that ${data.reasons[group.status]} get no p-value.`)];
+  if (group.status !== "ok" && group.p_enriched === null) return [...heading, element("p", {}, `Groups that ${data.reasons[group.status]} get no p-value.`)];
   return [
     ...heading,
-    data.effects[row] ? element("p", {}, `Its score: ${data.effects[row]}.`) : "",
+    data.effects[row] ? element("p", {}, `Effect: ${data.effects[row]}.`) : "",
     numbers(group),
-    ...groupWarnings(data, group),
+    ...groupWarnings(group),
     ...geneScores(data, row, group.n_genes),
-    ...topGenePlot(data, row),
-    EVIDENCE[group.evidence].style === "own"
+    ...(group.p_value === null ? [] : topGenePlot(data, row)),
+    group.p_value === null || EVIDENCE[group.evidence].style === "own"
       ? ""
-      : note("No information of its own: the best gene of any group shows some slope."),
+      : note("It does not pass the conditional test. The best gene of any group shows some slope."),
   ];
 }
 
@@ -56,40 +56,41 @@ function topGenePlot(data, row) {
 }
 
 // Those of the whole analysis stand at the top of the page.
-function groupWarnings(data, group) {
-  const keys = group.warnings.split(";").filter((key) => key && !data.warnings.includes(key));
-  return keys.map((key) => element("p", { className: "notice" }, glossary.warnings[key] ?? key));
+function groupWarnings(group) {
+  const keys = (group.warnings ?? "").split(";").filter((key) => key in glossary.warnings);
+  return keys.map((key) => element("p", { className: "notice" }, `This group has ${glossary.warnings[key]}`));
 }
 
+// Without the conditional test, each gene has only its score alone.
 function geneScores({ genes, positive }, row, size) {
   const places = range(genes.starts[row], genes.starts[row + 1]);
-  const reach = Math.max(4, Math.abs(genes.z[places[0]]));
-  const titles = [["Gene", ""], ["", ""], ["z given others", "number"], ["z alone", "number"], ["p in group", "number"]];
-  const header = element("tr", {}, ...titles.map(([title, className]) => element("th", { className }, title)));
-  const table = element("table", {}, header, ...places.map((place) => geneLine(genes, place, reach)));
+  const conditional = genes.z[places[0]] !== null;
+  const scores = conditional ? genes.z : genes.alone;
+  const reach = Math.max(4, Math.abs(scores[places[0]]));
+  const numbers = conditional ? ["z given others", "z alone", "p in group"] : ["Score z"];
+  const headings = numbers.map((title) => element("th", { className: "number" }, title));
+  const header = element("tr", {}, element("th", {}, "Gene"), element("th"), ...headings);
+  const table = element("table", {}, header, ...places.map((place) => geneLine(genes, place, scores[place] / reach)));
+  const bold = conditional ? `Bold: p ≤ ${glossary.driverLevel} within the group. ` : "";
   const cut = places.length < size ? ` The ${places.length} strongest genes are shown; genes.tsv has all.` : "";
   return [
     element("h4", {}, "Genes, strongest first", places.length > 7 ? element("span", { className: "aside muted" }, "Scroll for more") : ""),
-    element("div", { className: "scores", tabIndex: 0 }, table),
-    note(`Bold: p ≤ ${glossary.driverLevel} within the group. A positive score: ${positive}.${cut}`),
+    element("div", { className: conditional ? "scores" : "scores tall", tabIndex: 0 }, table),
+    note(`${bold}A positive score: ${positive}.${cut}`),
   ];
 }
 
-function geneLine(genes, place, reach) {
+// `length` is that of its bar, from -1 to 1.
+function geneLine(genes, place, length) {
   const [z, alone, p, twin] = [genes.z, genes.alone, genes.p, genes.twins].map((all) => all[place]);
   const isDriver = p !== null && p <= glossary.driverLevel;
   const bar = element("span", { className: "bar" });
-  bar.style.width = `${(48 * Math.abs(z)) / reach}%`;
-  bar.style[z > 0 ? "left" : "right"] = "50%";
+  bar.style.width = `${48 * Math.abs(length)}%`;
+  bar.style[length > 0 ? "left" : "right"] = "50%";
   const name = element("td", {}, genes.names[genes.name[place]]);
   if (twin) name.append(element("span", { className: "muted", title: meanings.twin }, ` (twin: ${twin})`));
-  return element(
-    "tr",
-    { className: isDriver ? "driver" : "" },
-    name,
-    element("td", { className: "track" }, bar),
-    element("td", { className: "number" }, z?.toFixed(2) ?? ""),
-    element("td", { className: z * alone < 0 && isDriver ? "number flag" : "number" }, alone?.toFixed(2) ?? ""),
-    element("td", { className: "number" }, probability(p)),
-  );
+  const cell = (text, className = "number") => element("td", { className }, text);
+  const plain = cell(alone?.toFixed(2) ?? "", z * alone < 0 && isDriver ? "number flag" : "number");
+  const numbers = z === null ? [plain] : [cell(z.toFixed(2)), plain, cell(probability(p))];
+  return element("tr", { className: isDriver ? "driver" : "" }, name, element("td", { className: "track" }, bar), ...numbers);
 }

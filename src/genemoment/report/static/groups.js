@@ -2,14 +2,17 @@
 
 function groupColumns(data) {
   const [groups, help] = [data.groups, meanings];
-  const enrichment = directedColumn("q, enriched", groups.q_enriched, groups.direction, help.p_enriched);
+  const enrichment = { ...directedColumn("q, enriched", groups.q_enriched, groups.direction, help.p_enriched), ties: groups.p_enriched };
+  const effect = { ...numberColumn(data.scale, groups.effect, null, data.scaleHelp, true), render: (row) => data.intervals[row] };
+  const conditional = [
+    { ...numberColumn("q, conditional", groups.q_value, probability, help.q_value), ties: groups.p_value },
+    textColumn("Top gene", groups.top_gene, "top-gene", help.top_gene),
+  ];
   return [
     ...nameColumns(data),
     numberColumn("Genes", groups.n_genes, thousands, help.n_genes, true),
-    ...(hasValues(groups.q_enriched) ? [enrichment] : []),
-    numberColumn("p, own", groups.p_value, probability, help.p_value),
-    numberColumn("q, own", groups.q_value, probability, help.q_value),
-    textColumn("Top gene", groups.top_gene, "top-gene", help.top_gene),
+    ...(hasValues(groups.q_enriched) ? [effect, enrichment] : []),
+    ...(hasValues(groups.q_value) ? conditional : []),
     {
       title: "Evidence",
       values: groups.evidence,
@@ -60,11 +63,9 @@ function setUpGroups(panel) {
   const columns = groupColumns(data);
   const table = new PagedTable(section.querySelector(".paged"), columns, {
     search: groupSearch(data),
-    sortedBy: data.groups.p_value,
     onSelect: (row) => card.replaceChildren(...groupCard(data, row)),
   });
-  const found = new Set(data.groups.evidence.map((code) => EVIDENCE[code].style));
-  if (found.has("enriched") && !found.has("own")) table.sort(columns.find((one) => one.values === data.groups.q_enriched));
+  table.sort(columns.find((column) => column.values === data.groups[data.sortedBy]) ?? columns[0]);
   const choices = subsets(data);
   const menu = section.querySelector(".subset");
   choices.forEach(({ label }, value) => menu.append(element("option", { value }, label)));

@@ -4,6 +4,7 @@ const PAGE_ROWS = 17;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
 // A column has a title, a help text, one value for each row, and render(row) for its cells.
+// It may have `ties`: other values, which order the rows that are equal in its own.
 function textColumn(title, values, className, help = "") {
   return { title, values, help, className: `clipped ${className}`, render: (row) => values[row] };
 }
@@ -22,7 +23,7 @@ function nameColumns({ groups, labels }) {
 }
 
 class PagedTable {
-  constructor(root, columns, { search, sortedBy, onSelect }) {
+  constructor(root, columns, { search, onSelect }) {
     Object.assign(this, { root, search, onSelect });
     this.order = columns[0].values.map((_, row) => row);
     this.subset = () => true;
@@ -31,7 +32,6 @@ class PagedTable {
     root.querySelector(".previous").addEventListener("click", () => this.turnTo(this.page - 1));
     root.querySelector(".next").addEventListener("click", () => this.turnTo(this.page + 1));
     this.setColumns(columns);
-    if (sortedBy) this.markSorted(columns.find((column) => column.values === sortedBy));
     this.filter();
   }
 
@@ -57,12 +57,13 @@ class PagedTable {
 
   sort(column) {
     this.markSorted(column, column === this.sorted?.column ? !this.sorted.descending : undefined);
-    const { values } = column;
+    const { values, ties = values } = column;
     const direction = this.sorted.descending ? -1 : 1;
     const compare = typeof values[0] === "string" ? byName : (a, b) => a - b;
     const blank = (row) => values[row] === null || values[row] === "";
     // Blanks go last in either direction, and ties keep the order of the file.
-    this.order.sort((a, b) => blank(a) - blank(b) || direction * compare(values[a], values[b]) || a - b);
+    const ranking = (a, b) => compare(values[a], values[b]) || compare(ties[a], ties[b]);
+    this.order.sort((a, b) => blank(a) - blank(b) || direction * ranking(a, b) || a - b);
     this.filter();
   }
 

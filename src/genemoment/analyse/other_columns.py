@@ -1,0 +1,134 @@
+"""Each finding, given each other column of the sheet.
+
+A column explains a finding if most of the finding's effect is gone once the column is adjusted
+for. So that a wide sheet does not cry wolf, the column must also go with the finding's genes
+beyond chance, among samples that are alike in the outcome.
+"""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from genemoment.analyse.refitting import refit, residual_score
+from genemoment.arrays import Floats, Positions
+from genemoment.inference.linalg import span
+from genemoment.inputs.headings import loose_heading
+from genemoment.prepare.analysis import Analysis
+from genemoment.prepare.question.confounding import as_numbers, coinciding, unused_variables
+from genemoment.prepare.question.follow_up import endpoint_of
+from genemoment.prepare.question.quantities import words_of
+from genemoment.prepare.sheet_variables import Association, Variable
+from genemoment.results.notes import Explanation
+
+_FALSE_FLAGS = 0.01
+"""The chance that any column of noise seems to go with a finding's genes."""
+_MOST_LEFT = 0.5
+RESTATES = 0.5
+"""A column that explains this share of the outcome only restates it, unless it is a batch."""
+_CLOSER = 1.5
+"""A common cause goes with the genes more closely than the outcome does. Its sibling does not."""
+_NAMES_ENDPOINT = re.compile(
+    r"\b(respon(se|ders?)|recist|pcr|outcome|surv(ival)?|event|follow ?up|[ie]c|auc|gi)\b"
+)
+
+
+class _Candidate(NamedTuple):
+    """A column on the samples that have it, and how it goes with each finding."""
+
+    variable: Variable
+    places: Positions
+    columns: Floats
+    closeness: Floats
+    """The share of each finding's variance that it explains; 0 where it is no suspect."""
+
+
+def explanations(
+    analysis: Analysis,
+    scores: Mapping[int, Floats],
+    points: Mapping[int, Floats],
+    outcomes: Collection[str],
+) -> dict[int, Explanation]:
+    """By the finding's number, the column that explains it best.
+
+    A programme has its `scores`. A finding of the conditional test has its `points`: the residuals
+    of its top gene and of the outcome. The run's other `outcomes` explain nothing.
+    """
+    if name := coinciding(analysis):
+        return {number: Explanation(name) for number in (*scores, *points)}
+    variables = [each for each in unused_variables(analysis) if not _is_endpoint(each, outcomes)]
+    numbers = [*scores, *points]
+    rows = np.array([*scores.values(), *(residuals[0] for residuals in points.values())])
+    best: dict[int, tuple[float, Explanation]] = {}
+    for candidate in _candidates(analysis, variables, rows, len(scores)):
+        suspects = np.flatnonzero(candidate.closeness)
+        found = dict(_of_programmes(analysis, candidate, rows, suspects[suspects < len(scores)]))
+        for row in suspects[suspects >= len(scores)].tolist():
+            if explanation := _of_residuals(analysis, candidate, points[numbers[row]]):
+                found[row] = explanation
+        for row, explanation in found.items():
+            if candidate.closeness[row] > best.get(numbers[row], (0.0,))[0]:
+                best[numbers[row]] = candidate.closeness[row], explanation
+    return {number: explanation for number, (_, explanation) in best.items()}
+
+
+def _is_endpoint(variable: Variable, outcomes: Collection[str]) -> bool:
+    name = variable.name
+    named = endpoint_of(name) is not None or bool(_NAMES_ENDPOINT.search(words_of(name)))
+    return variable.role is None and (named or loose_heading(name) in map(loose_heading, outcomes))
+
+
+def _candidates(
+    analysis: Analysis, variables: list[Variable], rows: Floats, n_programmes: int
+) -> Iterator[_Candidate]:
+    layout, outcome = analysis.layout, as_numbers(analysis)
+    by_arm = [outcome * np.isin(np.arange(len(outcome)), arm) for arm in layout.arm_members]
+    bases: dict[bytes, tuple[Floats, Floats]] = {}
+    for variable in variables:
+        if (places := variable.known(analysis.units)) is None:
+            continue
+        if places.tobytes() not in bases:
+            nuisance = layout.take(places).nuisance_rows()
+            with_outcome = np.vstack([nuisance, np.array(by_arm)[:, places]])
+            bases[places.tobytes()] = span(nuisance), span(with_outcome)
+        given, given_outcome = bases[places.tobytes()]
+        columns, values = variable.columns(analysis.units[places]), rows[:, places]
+        rivals = sum((other.role is None) == (variable.role is None) for other in variables)
+        suspect = Association.of(values, columns, given_outcome).p_values <= _FALSE_FLAGS / rivals
+        if not suspect.any():
+            continue
+        closeness = Association.of(values, columns, given).beyond_chance
+        if variable.role is None:
+            if Association.of(outcome[None, places], columns, given).beyond_chance > RESTATES:
+                continue
+            if layout.in_first_arm is None:
+                own_link = Association.of(values, outcome[places, None], given).beyond_chance
+                suspect[:n_programmes] &= (closeness > _CLOSER * own_link)[:n_programmes]
+        yield _Candidate(variable, places, columns, closeness * suspect)
+
+
+def _of_programmes(
+    analysis: Analysis, candidate: _Candidate, rows: Floats, suspects: Positions
+) -> Iterator[tuple[int, Explanation]]:
+    if not len(suspects):
+        return
+    variable, places, columns, _ = candidate
+    before, after = (refit(analysis, rows[suspects], places, extra) for extra in (None, columns))
+    # An effect that is not there on the samples which have this column is not explained by it.
+    gone = (after.estimate * before.estimate < _MOST_LEFT * before.estimate**2) & (before.p <= 0.05)
+    for row in suspects[gone].tolist():
+        without, given = (
+            refit(analysis, rows[[row]], places, extra, as_reported=True).interval[:, 0].tolist()
+            for extra in (None, columns)
+        )
+        yield row, Explanation(variable.name, without, given, variable.holds_numbers)
+
+
+def _of_residuals(analysis: Analysis, candidate: _Candidate, points: Floats) -> Explanation | None:
+    variable, places, columns, _ = candidate
+    points, layout = points[:, places], analysis.conditional[1].take(places)
+    before, after = residual_score(points, layout), residual_score(points, layout, columns)
+    if abs(before) < 2 or after / before >= _MOST_LEFT:
+        return None
+    return Explanation(variable.name, [before], [after], variable.holds_numbers)

@@ -1,1 +1,0 @@
-"""Each figure of the report, as a function from results to a `Figure`."""
