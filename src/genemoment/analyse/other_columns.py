@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from genemoment.analyse.refitting import refit, residual_score
-from genemoment.arrays import Floats, Positions
+from genemoment.arrays import Floats, Mask, Positions
 from genemoment.inference.linalg import span
 from genemoment.inputs.headings import loose_heading
 from genemoment.prepare.analysis import Analysis
+from genemoment.prepare.quality import MEASURES
 from genemoment.prepare.question.confounding import as_numbers, coinciding, unused_variables
 from genemoment.prepare.question.follow_up import endpoint_of
 from genemoment.prepare.question.quantities import words_of
@@ -24,7 +25,8 @@ from genemoment.results.notes import Explanation
 
 _FALSE_FLAGS = 0.01
 """The chance that any column of noise seems to go with a finding's genes."""
-_MOST_LEFT = 0.5
+_LITTLE_LEFT, _MOST_LEFT = 1 / 3, 1 / 2
+"""Of an effect. Between the two, it counts as explained only if it is no longer significant."""
 RESTATES = 0.5
 """A column that explains this share of the outcome only restates it, unless it is a batch."""
 _CLOSER = 1.5
@@ -57,7 +59,11 @@ def explanations(
     """
     if name := coinciding(analysis):
         return {number: Explanation(name) for number in (*scores, *points)}
-    variables = [each for each in unused_variables(analysis) if not _is_endpoint(each, outcomes)]
+    variables = [
+        variable
+        for variable in unused_variables(analysis)
+        if not _is_endpoint(variable, outcomes) and _varies_enough(variable, analysis.units)
+    ]
     numbers = [*scores, *points]
     rows = np.array([*scores.values(), *(residuals[0] for residuals in points.values())])
     best: dict[int, tuple[float, Explanation]] = {}
@@ -77,6 +83,14 @@ def _is_endpoint(variable: Variable, outcomes: Collection[str]) -> bool:
     name = variable.name
     named = endpoint_of(name) is not None or bool(_NAMES_ENDPOINT.search(words_of(name)))
     return variable.role is None and (named or loose_heading(name) in map(loose_heading, outcomes))
+
+
+def _varies_enough(variable: Variable, units: Positions) -> bool:
+    """A technical measure that hardly differs between the samples moves no gene."""
+    if not variable.is_measure:
+        return True
+    low, high = np.nanquantile(variable.values[units], [0.05, 0.95])
+    return bool(2 ** (high - low) >= MEASURES[variable.name].noticeable_ratio)
 
 
 def _candidates(
@@ -108,6 +122,10 @@ def _candidates(
         yield _Candidate(variable, places, columns, closeness * suspect)
 
 
+def _is_gone(share_left: Floats | float, is_lost: Mask | bool) -> Mask:
+    return np.asarray(share_left < np.where(is_lost, _MOST_LEFT, _LITTLE_LEFT))
+
+
 def _of_programmes(
     analysis: Analysis, candidate: _Candidate, rows: Floats, suspects: Positions
 ) -> Iterator[tuple[int, Explanation]]:
@@ -116,7 +134,8 @@ def _of_programmes(
     variable, places, columns, _ = candidate
     before, after = (refit(analysis, rows[suspects], places, extra) for extra in (None, columns))
     # An effect that is not there on the samples which have this column is not explained by it.
-    gone = (after.estimate * before.estimate < _MOST_LEFT * before.estimate**2) & (before.p <= 0.05)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gone = _is_gone(after.estimate / before.estimate, after.p > 0.05) & (before.p <= 0.05)
     for row in suspects[gone].tolist():
         without, given = (
             refit(analysis, rows[[row]], places, extra, as_reported=True).interval[:, 0].tolist()
@@ -129,6 +148,6 @@ def _of_residuals(analysis: Analysis, candidate: _Candidate, points: Floats) -> 
     variable, places, columns, _ = candidate
     points, layout = points[:, places], analysis.conditional[1].take(places)
     before, after = residual_score(points, layout), residual_score(points, layout, columns)
-    if abs(before) < 2 or after / before >= _MOST_LEFT:
+    if abs(before) < 2 or not _is_gone(after / before, abs(after) < 2):
         return None
     return Explanation(variable.name, [before], [after], variable.holds_numbers)

@@ -20,7 +20,7 @@ from genemoment.report.terminal import FEW_ANALYSES
 from genemoment.wording.omissions import conditional_omissions
 from genemoment.wording.once import said_once
 
-_OTHER_STEPS_SECONDS = 8
+_OTHER_STEPS_SECONDS = 5
 _TELLING_SHARE = 0.2
 
 
@@ -119,8 +119,8 @@ def _without_conditional(analyses: Mapping[str, Analysis], method: str) -> list[
 def _cost_lines(
     batches: list[Batch], shards: list[float], cores: int | None, reading_seconds: float
 ) -> Iterator[str]:
-    lists = sum(batch.estimates["fits"] for batch in batches)
-    yield f"{counted(lists, 'distinct gene list')} to fit, in {counted(len(shards), 'shard')}."
+    if lists := sum(batch.estimates["fits"] for batch in batches):
+        yield f"{counted(lists, 'distinct gene list')} to fit, in {counted(len(shards), 'shard')}."
     loads = costs.balanced_shards(shards, cores or len(shards))
     testing = max(sum(shards[shard] for shard in load) for load in loads)
     wall = _OTHER_STEPS_SECONDS + reading_seconds + testing

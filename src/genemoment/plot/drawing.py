@@ -118,7 +118,7 @@ def legend_above(ax: Axes, entries: Sequence[tuple[str, Artist]], width: int = 6
     """Put a legend between the title and the axes, and return its number of lines."""
     if not entries:
         return 0
-    labels = [shortened(label, width // min(len(entries), 3) - 4) for label, _ in entries]
+    labels = [shortened(label, width // 2 + 4) for label, _ in entries]
     columns = len(labels)
     while columns > 1 and sum(sorted(map(letters_wide, labels))[-columns:]) + 4 * columns > width:
         columns -= 1

@@ -126,7 +126,7 @@ class Forest:
     def _draw_sides(self, ax: Axes) -> None:
         ax.set_xlabel(wrapped(self.axis_label, 52))
         left, right = (shortened(side, 52) for side in self.sides)
-        between = "      " if letters_wide(left + right) <= 56 else "\n"
+        between = 8 * "\N{NO-BREAK SPACE}" if letters_wide(left + right) <= 56 else "\n"
         ax.annotate(
             f"\N{LEFTWARDS ARROW} {left}{between}{right} \N{RIGHTWARDS ARROW}",
             (0.5, 0),
@@ -157,9 +157,10 @@ def _round_ratios(low: float, high: float) -> list[float]:
         np.array([0.6, 0.8, 1, 1.25, 1.5]),
         np.array([0.25, 0.35, 0.5, 0.7, 1, 1.5, 2, 3, 4]),
         2.0 ** np.arange(-5, 6),
+        np.outer(10.0 ** np.arange(-3, 4), [1, 3]).ravel(),
         10.0 ** (np.arange(-8, 9) * np.ceil((high - low) / 12)),
     )
-    ladder = ladders[int(np.searchsorted([0.9, 2.0, 4.5], high - low))]
+    ladder = ladders[int(np.searchsorted([0.9, 2.0, 4.0, 7.0], high - low))]
     return [ratio for ratio in ladder.tolist() if low <= np.log(ratio) <= high]
 
 
@@ -182,14 +183,17 @@ def programmes_forest(answer: Answer, groups: Sequence[Any] | None = None) -> Dr
             marks = [Mark(first, "C0", "o", is_hit), Mark(second, "C1", "^", is_hit)]
         notes = [scale.interval(effect), phrases.probability(group.q_enriched)]
         rows.append(ForestRow(answer.label(group), marks, notes))
-    tested = f"{scale.contrast} of arms" if question.arms else scale.name
+    tested = f"{scale.name.capitalize()} (95% CI)"
+    if question.arms:
+        arms = (shortened(arm, 16) for arm in phrases.side_names(question.arms))
+        tested = (" / " if scale.is_ratio else " \N{MINUS SIGN} ").join(arms)
     down, up = (phrases.leaning(question, is_up, one_arm=True) for is_up in (False, True))
     forest = Forest(
         rows,
         f"{scale.name.capitalize()} {unit_of(question)}".strip(),
         (down, up),
         scale.is_ratio,
-        [f"{tested.capitalize()} (95% CI)", "q"],
+        [tested, "q"],
         list(zip(phrases.side_names(question.arms), rows[0].marks, strict=False)),
         title,
     )

@@ -130,5 +130,5 @@ def _draw(ax: Axes, blocks: list[HeatBlock], names: list[str]) -> None:
     ax.set(xlim=(0, max(len(names), 6)), ylim=(top, 0))
     ax.spines[:].set_visible(False)
     scale = ScalarMappable(Normalize(-_DARKEST, _DARKEST), "RdBu_r")
-    title = f"Signed {LOG_P}; a dot is significant"
+    title = f"Signed {LOG_P} (dot: a hit)"
     drawing.colour_bar(ax, scale, title, location="bottom", shrink=0.5, pad=0.03, anchor=(0, 1))

@@ -45,7 +45,9 @@ def group_row(answer: Answer, name: GroupName) -> Any:
             row for row in rows if folded in (row.group.casefold(), answer.label(row).casefold())
         ]
     if not matches:
-        known = {row.group.casefold(): row.group for row in rows}
+        known = {
+            text.casefold(): row.group for row in rows for text in (row.group, answer.label(row))
+        }
         close = [known[match] for match in get_close_matches(str(name).casefold(), known)]
         advice = f" Did you mean {examples(close)}?" if close else ""
         raise InputError(

@@ -112,7 +112,7 @@ def _hazards(answer: Answer, measured: Measured) -> list[str]:
         return [""] * len(answer.summary.arm_sizes)
     scale, q = EffectScale.of(question), phrases.probability(group.q_enriched)
     effects = Effect.of_arms(group) if question.arms else [Effect.of(group)]
-    tested = f"q = {q} for the arms' ratio" if question.arms else f"q = {q}"
+    tested = f"Interaction q = {q}" if question.arms else f"q = {q}"
     return [
         f"Hazard ratio {scale.interval(effect)}\n{unit_of(question)}\n{tested}"
         for effect in effects

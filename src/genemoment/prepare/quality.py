@@ -31,6 +31,7 @@ _FEW_READS, _FEW_GENES = 0.1, 0.5
 """As shares of the median sample's."""
 _EXACT_COPY, _NEAR_COPY = 0.01, 0.2
 _FAR_RATIO, _FAR_DEVIATIONS = 1.6, 6.0
+_MOST_OUTLIERS = 0.1
 _ZERO_BLOCK = 0.05
 _SURELY_COUNTED = 30
 
@@ -57,13 +58,16 @@ def with_flags(measures: pd.DataFrame, expression: Floats) -> pd.DataFrame:
     sampled = _some_genes(expression)
     closest, distances, spread = _neighbours(sampled)
     copies = distances[:, 0] <= _EXACT_COPY * spread
-    outliers = np.zeros(len(copies), dtype=bool)
-    if sampled.shape[1] >= _FEWEST_GENES and len(sampled) >= 6:
-        copies |= distances[:, 0] <= _NEAR_COPY * np.median(distances[:, 1])
-        # Replicates lie close together, so an outlier is far even from its closest samples.
-        outliers = _far(distances[:, 1 if copies.any() or len(copies) > 30 else 0])
-    elif sampled.shape[1] < _FEWEST_GENES:
+    if sampled.shape[1] < _FEWEST_GENES:
         copies = (distances[:, 0] <= 1e-6 * spread) & (sampled.shape[1] >= 10)
+    comparable = sampled.shape[1] >= _FEWEST_GENES and len(sampled) >= 6
+    if comparable:
+        copies |= distances[:, 0] <= _NEAR_COPY * np.median(distances[:, 1])
+    # Replicates lie close together, so an outlier is far even from its closest samples.
+    gaps = distances[:, 1 if copies.any() or len(copies) > 30 else 0]
+    outliers = _far(gaps) & comparable
+    if outliers.sum() > max(3, _MOST_OUTLIERS * len(outliers)):  # a noisier kind of sample
+        outliers[outliers] = _far(gaps[outliers])
     flags = {
         "few_reads": _low(measures, "depth", _FEW_READS),
         "few_genes": _low(measures, "genes_detected", _FEW_GENES),
@@ -75,6 +79,7 @@ def with_flags(measures: pd.DataFrame, expression: Floats) -> pd.DataFrame:
     return measures.assign(
         closest=measures.index[closest].astype(str),
         distance=distances[:, 0],
+        remoteness=np.where(np.isfinite(gaps), gaps, np.nan) / (np.median(gaps) or np.nan),
         flags=[";".join(np.compress(raised, list(flags))) for raised in rows],
     )
 
@@ -177,9 +182,10 @@ def _zero_block(samples: pd.DataFrame, everyone: pd.DataFrame) -> str:
 
 
 def _outlier(samples: pd.DataFrame, everyone: pd.DataFrame) -> str:
-    ratio = samples["distance"].max() / (everyone["distance"].median() or np.nan)
-    times = f" (up to {ratio:.1f} times the usual distance)" if ratio > 1 else ""
-    return f"expression far from that of all others{times}, as an outlier has"
+    return (
+        "expression far from that of the others, as an outlier has: up to "
+        f"{samples['remoteness'].max():.1f} times as far from its neighbours as is usual"
+    )
 
 
 Fault = Callable[[pd.DataFrame, pd.DataFrame], str]

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from genemoment.inputs.record import counted
 from genemoment.wording import omissions, phrases
-from genemoment.wording.caution_texts import group_cautions
+from genemoment.wording.caution_texts import analysis_cautions, group_cautions
 from genemoment.wording.intervals import EffectScale
 from genemoment.wording.methods import methods_paragraph, replicates_paragraph
 
@@ -27,6 +27,7 @@ def environment() -> jinja2.Environment:
     made.globals.update(
         phrases=phrases,
         omissions=omissions,
+        analysis_cautions=analysis_cautions,
         group_cautions=group_cautions,
         methods_paragraph=methods_paragraph,
         replicates_paragraph=replicates_paragraph,

@@ -102,6 +102,9 @@ QUALITY_COLUMNS = {
     "unexpected_zeros": _number("The share of 0 among the genes that other samples clearly have."),
     "closest": _text("The other sample whose expression is most like this one's."),
     "distance": _number("The root mean square difference in log expression from that sample."),
+    "remoteness": _number(
+        "Its distance from its nearest samples, over the median of all samples'."
+    ),
     "flags": _text("Reasons to look at the sample."),
 }
 ENRICHMENT_COLUMNS = {

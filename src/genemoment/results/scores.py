@@ -51,7 +51,9 @@ def _as_tsv(table: pd.DataFrame) -> bytes:
     """Arrow writes a million numbers in a tenth of the time that pandas takes."""
     numbers = io.BytesIO()
     columns = pa.table(list(table.to_numpy().round(5).T), [""] * table.shape[1])
-    pyarrow.csv.write_csv(columns, numbers, pyarrow.csv.WriteOptions(False, delimiter="\t"))
+    pyarrow.csv.write_csv(
+        columns, numbers, pyarrow.csv.WriteOptions(include_header=False, delimiter="\t")
+    )
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerow([*table.index.names, *table])
     names = csv.writer(text, delimiter="\t", lineterminator="\r\n")

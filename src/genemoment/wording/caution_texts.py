@@ -58,6 +58,8 @@ def _carriers(analysis: AnalysisResults) -> dict[str, list[str]]:
 
 def _of_groups(key: str, names: Sequence[str], analysis: AnalysisResults) -> str:
     tested = counted(len(analysis.conditional), "tested group")
+    if len(names) == len(analysis.conditional) > 1:
+        return f"Each of the {tested} has {OF_GROUPS[key]}"
     verb = "has" if len(names) == 1 else "have"
     return f"Of {tested}, {len(names):,} ({listed(names, 3)}) {verb} {OF_GROUPS[key]}"
 
@@ -93,7 +95,7 @@ def _size(summary: AnalysisSummary) -> str:
     text = f"{subject} has {counted(size, question.unit)}"
     if dimensions and min(dimensions) < size - 1:
         taken = "subjects" if question.is_within_subjects else "covariates"
-        text += f", of which {min(dimensions):,} are left beyond the {taken}"
+        text += f", which count as {min(dimensions) + 1:,} once the {taken} are allowed for"
     return text
 
 

@@ -120,7 +120,7 @@ def score_effect(question: Question, group: Any) -> str:
         return f"{f'{scale.name} {unit}'.strip()}: {each}; {contrast}"
     text = f"{scale.name} {scale.interval(effect)} {unit}".strip()
     if scale.is_ratio and effect.separates:
-        return f"{text} (the score separates the samples so well that only this bound is known)"
+        return f"{text} (the score separates the samples, so only this bound is known)"
     return text
 
 
@@ -140,4 +140,4 @@ def _ratio(value: float) -> str:
 def _fixed(value: float, places: int) -> str:
     if not math.isfinite(value):
         return _OPEN
-    return f"{value:.2e}" if places > 6 or abs(value) >= 1e7 else f"{value:.{places}f}"
+    return f"{value:.2e}" if places > 6 or abs(value) >= 1e7 else f"{value:z.{places}f}"

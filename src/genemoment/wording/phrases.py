@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from genemoment.inference.cautions import MIN_DIMENSION, MIN_USEFUL_DIMENSION
 from genemoment.inputs.record import counted
@@ -98,6 +99,18 @@ def heading(question: Question) -> str:
     if question.split and question.subgroup:
         text = f"{_in_level(question.split, question.subgroup)}, {text}"
     return f"{capitalised(text)}?"
+
+
+def shared_heading(summaries: Sequence[AnalysisSummary]) -> str:
+    """The question that several contrasts or subgroups have in common, if they have one."""
+    questions = [replace(summary.question, subgroup=None) for summary in summaries]
+    first = questions[0]
+    if any(question.levels != first.levels for question in questions):
+        first = replace(first, levels=None)
+    asked = [(each.kind, each.column, each.arms, each.split) for each in questions]
+    if len(set(asked)) > 1 or not all(summary.label for summary in summaries):
+        return f"What do the {len(summaries):,} analyses find?"
+    return f"{heading(first)[:-1]}, in each {first.split}?" if first.split else heading(first)
 
 
 def samples_used(summary: AnalysisSummary) -> str:
@@ -246,10 +259,8 @@ def why_no_conditional(procedures: Sequence[Procedure], method: str) -> str:
     if procedures[0].conditional == "not_asked":
         return f"{name} was not asked for. A run without `--only enrichment` adds it."
     needed = MIN_USEFUL_DIMENSION if method == "adjusted" else MIN_DIMENSION
-    counts = {min(procedure.dimensions) for procedure in procedures}
-    have = f"{'at most ' if len(counts) > 1 else ''}{max(counts):,}"
-    where = " in each arm" if len(procedures[0].dimensions) > 1 else ""
+    lacking = needed - max(min(procedure.dimensions) for procedure in procedures)
+    where = " in the smaller arm" if len(procedures[0].dimensions) > 1 else ""
     return (
-        f"{name} is left out, as the samples are too few. It needs {needed}{where} beyond one for "
-        f"each mean, covariate and subject, and there are {have}."
+        f"{name} is left out, as the samples are too few. It needs at least {lacking} more{where}."
     )

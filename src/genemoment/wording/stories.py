@@ -237,7 +237,7 @@ class Answer:
             clauses.append(f"{subject} {phrases.programmes_do(self.question, number < 2)}")
             if leading < number:
                 follow = "follows" if number - leading == 1 else "follow"
-                clauses[0] += f" ({number - leading:,} only {follow} a stronger one)"
+                clauses[0] += f" ({number - leading:,} of them merely {follow} a stronger one)"
         if self.has_conditional:
             kinds = Counter(story.kind for story in self.conditional)
             subject = phrases.listed([counted(kinds[kind], kind) for kind in sorted(kinds)])
