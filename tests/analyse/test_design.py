@@ -1,10 +1,13 @@
 import numpy as np
 import pandas as pd
 
+from genemoment.analyse.conditional import ConditionalTests
 from genemoment.analyse.design import designs
 from genemoment.inputs.settings import CohortSettings, group_sources
+from genemoment.prepare.analysis import prepare_analysis
 from genemoment.prepare.cohort import prepare_cohort
 from genemoment.prepare.groups import define_groups
+from genemoment.prepare.question import AnalysisSettings
 
 
 def test_an_outcome_that_fails_leaves_the_others_as_they_are_alone(tmp_path):
@@ -17,9 +20,10 @@ def test_an_outcome_that_fails_leaves_the_others_as_they_are_alone(tmp_path):
     sources = group_sources([str(tmp_path / "sets.gmt")])
     cohort = prepare_cohort(CohortSettings(f"{tmp_path}/x.tsv", f"{tmp_path}/y.tsv"), sources)
     (group,), _ = define_groups(cohort, sources)
-    (design,) = designs(cohort, {key: {"outcome": key} for key in outcomes}, "adjusted", True, 0)
+    analyses = {key: prepare_analysis(cohort, AnalysisSettings(key)) for key in outcomes}
+    tests = ConditionalTests(next(designs(analyses, "adjusted", True, 0)))
 
-    every = design.test(group, 3, 500)
+    every = tests.test(group, 3, 500)
     assert [cells["status"] for cells in every.values()] == ["ok", "outcome_explained", "ok"]
     for keys in (["a"], ["b"], ["b", "a"]):
-        assert design.test(group, 3, 500, only=keys) == {key: every[key] for key in keys}
+        assert tests.test(group, 3, 500, only=keys) == {key: every[key] for key in keys}

@@ -139,5 +139,5 @@ def test_null_coefficients_keep_the_units_of_two_values():
     y = (SHEET["level"] > 0).to_numpy(float)
     unit, tenfold = (gm.one_sample_test(X, k * y, [0, 1], null=k * 0.1).z for k in (1, 10))
     np.testing.assert_allclose(unit, tenfold, rtol=1e-6)
-    with pytest.raises(gm.InputError, match=r"`event`.*cannot go with `null`"):
+    with pytest.raises(gm.InputError, match=r"`event=`.*cannot go with `null=`"):
         gm.one_sample_test(X, SHEET["months"], [0], null=1, event=SHEET["status"])

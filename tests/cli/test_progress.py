@@ -1,4 +1,4 @@
-from genemoment.cli import progress
+from genemoment.launch import progress
 
 
 def test_a_quiet_run_says_how_far_its_running_jobs_are(tmp_path, capsys, monkeypatch):

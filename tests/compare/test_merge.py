@@ -1,6 +1,8 @@
+import numpy as np
 import pandas as pd
 import pytest
 from folders import Group, analysis, typical_groups, write_folder
+from in_process import noise, run, shifted
 
 from genemoment.api.merging import merge_folders
 from genemoment.compare.alignment import question_key
@@ -13,7 +15,7 @@ LEVELS, ARMS = {"outcome_levels": ["no", "yes"]}, {"arms": ["A", "B"]}
 @pytest.fixture
 def no_report(monkeypatch):
     """Drawing is most of a merge's time, and one test of it is enough."""
-    monkeypatch.setattr("genemoment.api.merging.write_report", lambda folder: None)
+    monkeypatch.setattr("genemoment.api.merging.write_report", lambda folder, cores: None)
 
 
 def cohort(folder, samples=None, **settings):
@@ -67,8 +69,9 @@ def test_different_outcomes_are_combined_only_when_named(tmp_path, no_report):
         ({"keep": ["sex=F"]}, {}, False),
         ({"subject_use": "within"}, {}, False),
         (LEVELS | ARMS, LEVELS | ARMS | {"kind": "risk"}, False),
-        (LEVELS | ARMS, LEVELS | ARMS | {"kind": "numeric"}, False),
-        (LEVELS, LEVELS | {"kind": "numeric"}, True),
+        (LEVELS, LEVELS | {"kind": "risk"}, True),
+        (LEVELS, LEVELS | {"kind": "change"}, False),
+        ({"split": "type", "subgroup": "T"}, {"split": "type", "subgroup": "B"}, False),
         ({"subject": "id", "subject_use": "averaged"}, {}, True),
         ({"keep": ["a=1", "b=2"]}, {"keep": ["b=2", "a=1"]}, True),
         (LEVELS | ARMS, {"outcome_levels": ["yes", "no"], "arms": ["B", "A"]}, True),
@@ -111,3 +114,31 @@ def test_mistaken_folders_are_refused(tmp_path, folders, out, message):
     cohort(tmp_path / "a"), cohort(tmp_path / "b")
     with pytest.raises(InputError, match=message):
         merge_folders([tmp_path / name for name in folders], tmp_path / out)
+
+
+def test_versus_keeps_its_levels_so_that_reversed_runs_agree(tmp_path, no_report):
+    folders = []
+    for seed, levels in enumerate([["no", "yes"], ["yes", "no"]]):
+        rng, X = np.random.default_rng(seed), noise(80, seed).add_prefix(f"{seed}", axis=0)
+        signal = rng.normal(size=80)
+        late, early = (np.where(each > 0, "yes", "no") for each in (signal, rng.normal(size=80)))
+        asked = {"outcome": "late", "versus": "early", "outcome_levels": levels}
+        sheet = {"late": late, "early": early}
+        folders.append(run(tmp_path / str(seed), shifted(X, "set0", signal), sheet, **asked).folder)
+    merge_folders(folders, tmp_path / "out")
+    row = Results(tmp_path / "out").replicates.set_index("group").loc["set0"]
+    assert row["direction_combined"] == "up" and row["p_enriched_replicability"] < 0.001
+
+
+def test_changes_are_pooled_as_log_fold_changes(tmp_path, no_report):
+    folders = []
+    for seed in range(2):
+        X = shifted(noise(8, seed).add_prefix(f"{seed}", axis=0), "set0", [0, 1] * 4)
+        sheet = {"drug": ["mock", "aspirin"] * 4}
+        folders.append(run(tmp_path / str(seed), X, sheet, condition="drug").folder)
+    lines = "\n".join(merge_folders(folders, tmp_path / "out"))
+    assert "set0: higher in aspirin than in mock; pooled log fold change" in lines
+    merged = Results(tmp_path / "out")
+    pooled = merged.replicates.set_index("group").loc["set0", "effect_pooled"]
+    assert pooled == pytest.approx(1, abs=0.2)
+    assert (len(merged.gene_changes), len(merged.sample_quality)) == (400, 16)

@@ -70,9 +70,12 @@ def test_a_contrast_taken_the_other_way_round_is_turned(tmp_path, setting):
 @pytest.mark.parametrize(
     ("settings", "reason"),
     [
-        ({"outcome_levels": ["no", "yes"]}, "not pooled: they are on different scales"),
+        (
+            {"outcome_levels": ["no", "yes"], "order": "chosen"},
+            "not pooled: they are on different scales",
+        ),
         ({"subject_use": "within"}, "not pooled: some are within subjects"),
-        ({"outcome": "doubling"}, "not pooled: the outcomes have different names"),
+        ({"outcome": "doubling"}, "not pooled: the columns have different names"),
         ({"outcome_values": list(range(40))}, "units may differ"),
         ({"event": "died"}, "Enrichment is not combined"),
     ],
@@ -83,3 +86,39 @@ def test_effects_on_different_scales_are_not_pooled(tmp_path, settings, reason):
     assert np.isnan(row["p_enriched_combined"]) == ("event" in settings)
     (caution,) = replication.cautions
     assert reason in caution
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "order", "pairing"),
+    [
+        (["control", "treated"], ["chemo", "control"], "alphabet", "chemo against control in b"),
+        (["NR", "R"], ["CR", "PD"], "alphabet", None),
+        (["NR", "R"], ["PD", "CR"], "chosen", "CR against PD in b"),
+    ],
+)
+def test_levels_of_other_names_are_paired_by_a_shared_name_or_the_users_order(
+    tmp_path, first, second, order, pairing
+):
+    """The set is high in the treated and in responders, in both cohorts."""
+    effect = 0.5 if second[1] in ("chemo", "CR") else -0.5
+    row, replication = replicated(
+        tmp_path,
+        cohort("a", outcome_levels=first, order=order),
+        cohort("b", effect, outcome_levels=second, order=order),
+    )
+    if pairing:
+        assert row["effect_pooled"] == pytest.approx(0.5) and row["p_enriched_combined"] < 1e-6
+        assert pairing in replication.pairing
+    else:
+        assert row[[*POOLED, "p_enriched_combined", "p_enriched_replicability"]].isna().all()
+        assert "NR and R, and b has CR and PD" in replication.cautions[0]
+        assert "--outcome-levels" in replication.cautions[0]
+
+
+def test_a_driver_is_not_said_to_change_sign_between_survival_and_response(tmp_path):
+    survival = analysis("a", {"G": Group({"X": -5}, p=1e-6)}, event="died")
+    response = analysis("b", {"G": Group({"X": 5}, p=1e-6)}, outcome_levels=["no", "yes"])
+    row, replication = replicated(tmp_path, survival, response)
+    assert row["q_replicability"] < 1e-5 and np.isnan(row["sign_agreement"])
+    assert "changes sign" not in " ".join(replication.cautions)
+    assert replication.conditional[0].signs == "directions not compared"

@@ -33,7 +33,10 @@ def load(tmp_path, monkeypatch):
     [
         (BASE + "analysis: {a: {outcome: y}}", "unknown key 'analysis'. Did you mean 'analyses'?"),
         (BASE + "analyses: {a: {outcom: y}}", "`analyses.a` has the unknown key 'outcom'"),
-        (BASE + "analyses: {a: {arm: y}}", "`analyses.a` needs the key `outcome`"),
+        (
+            BASE + "analyses: {a: {arm: y}}",
+            "`analyses.a` needs `outcome` (--outcome) or `condition`",
+        ),
         (BASE + "analyses: {a: }", "`analyses.a` must be a set of keys with values; it is empty"),
         (BASE + "analyses: {a: {outcome: y, cohort: two}}", "unknown cohort 'two'"),
         (BASE + "analyses:\n  a: {outcome: y}\n  a: {outcome: z}", "line 5 is not valid YAML"),

@@ -11,7 +11,7 @@ from genemoment.pipeline import batch as batches
 from genemoment.pipeline.batch import Batch
 from genemoment.pipeline.calibrating import calibrate_shard, gather_draws
 from genemoment.pipeline.finished import FinishedTests
-from genemoment.pipeline.gathering import gather
+from genemoment.pipeline.gathering import Gathering
 from genemoment.prepare.cohort import prepare_cohort
 
 SETS = {
@@ -20,7 +20,7 @@ SETS = {
     "second": ["G011", "G012", "G013"],
 }
 TEST = {"method": "adjusted", "standardize": True, "seed": 0, "min_size": 3, "max_size": 500}
-TEST |= {"fdr": 0.05, "correction": "bh"}
+TEST |= {"fdr": 0.05, "correction": "bh", "only": None}
 OUTCOMES = {"growth": {"outcome": "growth"}, "age": {"outcome": "age"}}
 
 
@@ -59,7 +59,10 @@ def run(cohort, folder, analyses=OUTCOMES, shards=(1,), n_shards=1, **changes):
         done += sum("status" in cells for _, _, cells in tests)
     named = {name: one | {"cohort": "c"} for name, one in analyses.items()}
     keys, settings = {name: name for name in analyses}, TEST | changes | {"analyses": named}
-    return gather({path: batch}, finished, keys, settings), done
+    gathering = Gathering(folder, settings, keys, finished)
+    gathering.add(path, batch, cohort)
+    finished.fold(gathering.used)
+    return list(gathering.analysed.values()), done
 
 
 def merged(*arguments):
@@ -141,7 +144,8 @@ def test_each_distinct_gene_list_is_fitted_once_for_all_outcomes(cohort, fitted,
     assert found["growth"]["first"]["p_value"] == found["growth"]["first_reordered"]["p_value"]
     assert found["growth"]["first"]["p_value"] < 1e-6 < found["age"]["first"]["p_value"]
     alone, _ = run(cohort, tmp_path / "alone", {"age": OUTCOMES["age"]})
-    assert_same(alone, run(cohort, tmp_path)[0][1:])
+    ((_, tables),), (_, (_, among_others)) = alone, run(cohort, tmp_path)[0]
+    assert [one.to_csv() for one in tables] == [one.to_csv() for one in among_others]
 
 
 def test_an_outcome_with_other_samples_gets_fits_of_its_own(cohort, fitted, tmp_path):

@@ -3,6 +3,7 @@
 import asyncio
 import importlib.metadata
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -113,7 +114,8 @@ def still_active(executor, jobs):
     async def check():
         return [job_info.external_jobid async for job_info in executor.check_active_jobs(jobs)]
 
-    return asyncio.run(check())
+    with ThreadPoolExecutor() as pool:  # The browser of other tests has this thread's event loop.
+        return pool.submit(asyncio.run, check()).result()
 
 
 def test_only_our_jobs_are_kept_judged_and_cancelled_when_the_plugin_loses_them(executor):

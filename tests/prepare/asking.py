@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from genemoment.analyse.design import designs
 from genemoment.inputs.frames import text_frame
 from genemoment.inputs.record import Record
 from genemoment.prepare.analysis import prepare_analysis
@@ -33,3 +34,20 @@ def ask(columns, ids=IDS, stored_as_categories=(), method="adjusted", **question
 
 def said(analysis):
     return "\n".join(analysis.record.lines())
+
+
+def designs_of(data, questions):
+    """The designs of some questions, by name."""
+    settings = {name: AnalysisSettings.from_config(each) for name, each in questions.items()}
+    analyses = {name: prepare_analysis(data, each) for name, each in settings.items()}
+    return list(designs(analyses, "adjusted", True, 0))
+
+
+def coded(analysis):
+    """The levels that are coded 0 and 1."""
+    levels = analysis.question.levels
+    return levels and (levels.reference, levels.level)
+
+
+def arms_of(analysis):
+    return analysis.question.arms.level, analysis.question.arms.reference

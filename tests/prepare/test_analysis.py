@@ -5,7 +5,10 @@ import pytest
 from genemoment.errors import InputError
 from genemoment.prepare.analysis import prepare_analysis
 from genemoment.prepare.question import AnalysisSettings
+from genemoment.prepare.question.levels import two_pools
 from genemoment.prepare.sheet_column import SheetColumn
+
+from .asking import arms_of, coded
 
 N = 36
 IDS = [f"s{number}" for number in range(N)]
@@ -38,8 +41,8 @@ def test_samples_with_gaps_are_left_out_and_counted(analyse, left_out):
     analysis = analyse(change=change, covariates=("age",), arm="arm")
     assert analysis.sample_ids == IDS[3:]
     np.testing.assert_array_equal(analysis.outcome.values, SHEET["y"][3:])
-    np.testing.assert_array_equal(analysis.covariates[:, 0], SHEET["age"][3:])
-    np.testing.assert_array_equal(analysis.in_first_arm, SHEET["arm"][3:] == "a")
+    np.testing.assert_array_equal(analysis.layout.covariates[:, 0], SHEET["age"][3:])
+    np.testing.assert_array_equal(analysis.layout.in_first_arm, SHEET["arm"][3:] == "a")
     assert list(left_out(analysis.record).values()) == [["s2"], ["s0"], ["s1"]]
 
 
@@ -50,7 +53,7 @@ def test_versus_is_the_difference(analyse):
 
 def test_two_level_outcomes(analyse):
     analysis = analyse("Response")
-    assert (analysis.outcome_levels, analysis.outcome.values[:3].tolist()) == (
+    assert (coded(analysis), analysis.outcome.values[:3].tolist()) == (
         ("no", "yes"),
         [1, 1, 0],
     )
@@ -60,13 +63,16 @@ def test_two_level_outcomes(analyse):
 
 def test_chosen_arms_keep_their_order(analyse):
     analysis = analyse(arm="batch", arms=("10", "1.0"))
-    assert (analysis.arms, analysis.in_first_arm[:2].tolist()) == (("10", "1"), [False, True])
+    assert (arms_of(analysis), analysis.layout.in_first_arm[:2].tolist()) == (
+        ("10", "1"),
+        [False, True],
+    )
 
 
 def test_categorical_covariates(analyse):
     analysis = analyse(covariates=("drug", "age"))
     assert analysis.covariate_names == ["drug=x", "drug=y", "age"]
-    assert analysis.covariates[:3, :2].tolist() == [[0, 0], [1, 0], [0, 1]]
+    assert analysis.layout.covariates[:3, :2].tolist() == [[0, 0], [1, 0], [0, 1]]
     assert "--categorical" in analyse(covariates=("batch",)).record.warnings[0]
     declared = analyse(covariates=("batch",), categorical=("batch",))
     assert declared.covariate_names == ["batch=2", "batch=10"]
@@ -95,7 +101,7 @@ def test_categorical_covariates(analyse):
         ({"change": {"z": 2 * SHEET["y"] + 1}, "covariates": ("age", "z")}, "'z' is.*outcome 'y'"),
         ({"versus": "z", "covariates": ("y", "age", "z")}, "'y', 'z' are together collinear"),
         ({"change": {"z": list("pqrs") * 9}, "covariates": ("z",), "arm": "arm"}, "'z'.*arm 'arm'"),
-        ({"change": {"y": [0, 1] * 18}, "arm": "arm"}, "All samples in the first arm"),
+        ({"change": {"y": [0, 1] * 18}, "arm": "arm"}, "All samples in the arm 'a' of 'arm'"),
     ],
 )
 def test_refusals(analyse, settings, message):
@@ -120,10 +126,9 @@ def test_faulty_null_coefficients(analyse, tmp_path, text, message):
 
 
 def test_typed_values():
-    values, levels = SheetColumn(pd.array([True, None, False]), "y").two_levels(
-        (), "outcome_levels"
-    )
-    np.testing.assert_array_equal(values, [1, np.nan, 0])
-    assert levels == ("False", "True")
+    column = SheetColumn(pd.array([True, None, False]), "y")
+    pools = two_pools(column, (), "outcome_levels", np.ones(3, dtype=bool))
+    np.testing.assert_array_equal(pools.codes(column), [1, np.nan, 0])
+    assert pools.names == ("False", "True")
     assert SheetColumn(["+", "-"], "er").levels() == ["+", "-"]
     assert SheetColumn([1 / 3], "x").as_numbers() == 1 / 3

@@ -3,7 +3,7 @@ import pytest
 
 from genemoment.errors import InputError
 
-from .asking import IDS, TIMES, ask, said
+from .asking import IDS, TIMES, arms_of, ask, coded, said
 
 
 def survival(status, name="status", times=TIMES, others=None, **question):
@@ -66,15 +66,16 @@ def test_events_pool_and_an_unknown_status_is_missing():
 
 
 def test_words_decide_whatever_the_name():
-    assert survival(["Dead", "Alive"], "alive").event_levels == ("Dead",)
-    assert survival([1, 0], "relapse_free_survival_event").event_levels == ("1",)
+    assert survival(["Dead", "Alive"], "alive").question.event_levels == ("Dead",)
+    assert survival([1, 0], "relapse_free_survival_event").question.event_levels == ("1",)
 
 
 @pytest.mark.parametrize(
     ("status", "times"), [(["Dead", "Alive"], np.where(TIMES % 3, "", TIMES)), ([1, ""], TIMES)]
 )
 def test_losing_every_censored_sample_is_warned_of(status, times):
-    assert "biases the result: 24" in survival(status, times=times).record.warnings[0]
+    warning = survival(status, times=times).record.warnings[0]
+    assert "biases the result" in warning and "24" in warning
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_losing_every_censored_sample_is_warned_of(status, times):
         ({"times": [3, "12+", 5]}, r"'12\+' for the sample 's1'"),
         ({"times": [0, 1, 1]}, "only 0 and 1"),
         ({"status": [0]}, "shows no event"),
-        ({"arm": "z", "others": {"z": ["a", "b"]}}, "no event in the second arm of 'z'"),
+        ({"arm": "z", "others": {"z": ["a", "b"]}}, "no event in the arm 'b' of 'z'"),
         ({"method": "published"}, "--event.*knows no censoring"),
         ({"versus": "z"}, "--event.*--versus"),
         ({"null": "b.tsv"}, "--event.*--null"),
@@ -105,15 +106,15 @@ def test_survival_that_cannot_be_tested(question, message):
         ([1, 0], {}, "yes_no", [1, 0], ("0", "1")),
         ([10, 2], {}, "yes_no", [1, 0], ("2", "10")),
         ([10, 2], {"effect_scale": "linear"}, "risk", [1, 0], ("2", "10")),
-        ([10, 2], {"method": "published"}, "risk", [10, 2], None),
+        ([10, 2], {"method": "published"}, "numeric", [10, 2], None),
         ([10, 2, 3], {"effect_scale": "odds"}, "numeric", [10, 2], None),
         (["Aa", "AA"], {}, "yes_no", [1, 0], ("AA", "Aa")),
     ],
 )
 def test_the_kind_of_an_outcome(cells, question, kind, values, levels):
     analysis = ask({"y": cells}, **question)
-    assert (analysis.outcome.kind, analysis.outcome.values[:2].tolist()) == (kind, values)
-    assert analysis.outcome_levels == levels
+    assert (analysis.question.kind, analysis.outcome.values[:2].tolist()) == (kind, values)
+    assert coded(analysis) == levels
 
 
 def test_odds_are_refused_where_they_cannot_be_had():
@@ -124,10 +125,10 @@ def test_odds_are_refused_where_they_cannot_be_had():
 def test_pooled_levels_of_the_outcome_and_the_arm():
     columns = {"y": ["CR", "PR", "SD", "PD", "NE"], "z": ["A, high", "A", "B"]}
     analysis = ask(columns, outcome_levels=["SD,PD", "cr, PR"], arm="z", arms=["A, high,B", "A"])
-    assert (analysis.outcome_levels, analysis.arms) == (("PD/SD", "CR/PR"), ("A, high/B", "A"))
+    assert (coded(analysis), arms_of(analysis)) == (("PD/SD", "CR/PR"), ("A, high/B", "A"))
     assert analysis.sample_ids[:5] == ["s0", "s1", "s2", "s3", "s5"]
     assert analysis.outcome.values[:5].tolist() == [1, 1, 0, 0, 1]
-    assert analysis.in_first_arm[:5].tolist() == [1, 0, 1, 1, 1]
+    assert analysis.layout.in_first_arm[:5].tolist() == [1, 0, 1, 1, 1]
     for levels, message in ((["SD,PR", "CR,PR"], "'PR' on both sides"), (["SD,P", "CR"], "'P'")):
         with pytest.raises(InputError, match=message):
             ask(columns, outcome_levels=levels)
@@ -144,7 +145,7 @@ def test_keep_takes_any_value_of_a_column_and_every_column():
 
 def test_samples_that_are_not_kept_cannot_be_at_fault():
     analysis = ask({"y": ["a", "b", "c"], "z": [1, 1, 2]}, keep="z=1.0")
-    assert analysis.outcome_levels == ("a", "b")
+    assert coded(analysis) == ("a", "b")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 from genemoment.errors import InputError
 
-from .asking import TIMES, N, Y, ask, said
+from .asking import TIMES, N, Y, ask, coded, said
 
 AGES = np.arange(30, 30 + N)
 
@@ -90,7 +90,7 @@ def test_words_for_unknown_are_missing_unless_named():
 
 def test_levels_that_differ_in_case_are_one():
     analysis = ask({"y": ["yes", "Yes", "Yes", "NO"], "z": list("FfM")}, covariates="z")
-    assert (analysis.outcome_levels, analysis.covariate_names) == (("NO", "Yes"), ["z=M"])
+    assert (coded(analysis), analysis.covariate_names) == (("NO", "Yes"), ["z=M"])
     assert analysis.outcome.values[:4].tolist() == [1, 1, 1, 0]
     assert "In y, 'Yes', 'yes' are taken as one level." in analysis.record.notes
 
@@ -108,8 +108,11 @@ def test_levels_that_differ_in_case_are_one():
 def test_numbers_that_a_file_stores_as_categories(name, values, n_columns, n_warnings):
     given = {"columns": {name: list(values)}, "stored_as_categories": [name], "covariates": name}
     analysis = ask(**given)
-    assert (analysis.covariates.shape[1], len(analysis.record.warnings)) == (n_columns, n_warnings)
-    assert ask(**given, categorical=name).covariates.shape[1] == len(values) - 1
+    assert (analysis.layout.covariates.shape[1], len(analysis.record.warnings)) == (
+        n_columns,
+        n_warnings,
+    )
+    assert ask(**given, categorical=name).layout.covariates.shape[1] == len(values) - 1
 
 
 @pytest.mark.parametrize(

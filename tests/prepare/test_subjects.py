@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from genemoment.analyse.design import designs
+from genemoment.analyse.describing import identities, sample_values
 from genemoment.compare.replicates import Replicates, refuse_shared_samples
 from genemoment.errors import InputError
 from genemoment.results.summary import AnalysisSummary
 
-from .asking import IDS, TIMES, N, Y, ask, cohort, said
+from .asking import IDS, TIMES, N, Y, ask, cohort, designs_of, said
 
 PAIRS = np.repeat([f"p{number}" for number in range(N // 2)], 2)
 PER_PAIR = np.repeat(Y[: N // 2], 2)
@@ -20,14 +20,17 @@ def paired(columns, **question):
 def test_a_constant_outcome_is_averaged():
     columns = {"who": PAIRS, "y": PER_PAIR, "z": TIMES, "site": list("abbb"), "arm": list("aabb")}
     question = {"outcome": "y", "subject": "who", "covariates": ["z"], "arm": "arm"}
-    (design,) = designs(data := cohort(columns), {"a": question}, "adjusted", True, 0)
+    (design,) = designs_of(data := cohort(columns), {"a": question})
     np.testing.assert_allclose(design.matrix[0], data.expression.reshape(-1, 2, 3).mean(axis=1))
-    np.testing.assert_allclose(design.first.covariates[:, 0], TIMES[::2] + 0.75)
-    summary = design.described()["a"]
-    assert (summary["subject_use"], summary["sample_ids"]) == ("averaged", PAIRS[::2].tolist())
+    np.testing.assert_allclose(design.first.layout.covariates[:, 0], TIMES[::2] + 0.75)
+    summary = identities(design) | sample_values(design.first)
+    assert (design.first.question.subject_use, summary["sample_ids"]) == (
+        "averaged",
+        PAIRS[::2].tolist(),
+    )
     assert (list(summary["averaged"]), len(summary["fingerprints"])) == (IDS, 24)
     assert summary["in_first_arm"] == [True, False] * 12
-    assert paired(columns, covariates="site").covariates[:2, 0].tolist() == [0.5, 1]
+    assert paired(columns, covariates="site").layout.covariates[:2, 0].tolist() == [0.5, 1]
 
 
 def test_survival_counts_each_subject_once():
@@ -44,8 +47,8 @@ def test_a_varying_outcome_is_compared_within(left_out):
         "sex": list("fffffmm") + 41 * ["f"],
     }
     analysis = paired(columns, covariates=["sex", "z", "who"])
-    assert analysis.compared_within.tolist() == np.repeat(range(22), 2).tolist()
-    assert (analysis.outcome.kind, analysis.covariate_names) == ("risk", ["z"])
+    assert analysis.layout.subjects.tolist() == np.repeat(range(22), 2).tolist()
+    assert (analysis.question.kind, analysis.covariate_names) == ("risk", ["z"])
     assert list(left_out(analysis.record).values()) == [
         ["who"],
         ["s2"],
@@ -57,7 +60,7 @@ def test_a_varying_outcome_is_compared_within(left_out):
 def test_outcomes_share_fits_only_if_they_use_subjects_alike():
     data = cohort({"who": PAIRS, "trait": PER_PAIR, "z": TIMES})
     questions = {name: {"outcome": name, "subject": "who"} for name in ("y", "trait", "z")}
-    planned = designs(data, questions, "adjusted", True, 0)
+    planned = designs_of(data, questions)
     assert [list(design.analyses) for design in planned] == [["y", "z"], ["trait"]]
 
 
@@ -82,7 +85,7 @@ def test_ids_are_no_numbers():
         ({}, {"method": "published"}, "needs the method `adjusted`"),
         ({"y": [9, *PER_PAIR[1:]]}, {}, r"within only 1 of 24 subjects \('p0'\)"),
         ({"y": [0, 1], "z": PER_PAIR + np.arange(N) % 2}, {"covariates": "z"}, "'z' is collinear"),
-        ({"y": [0, 1, 2, 2], "z": list("aabb")}, {"arm": "z"}, "No subject in the second arm"),
+        ({"y": [0, 1, 2, 2], "z": list("aabb")}, {"arm": "z"}, "No subject in the arm 'b'"),
         ({"y": [1, 2, 3], "who": list("abc")}, {}, "3 usable subjects, too few"),
         ({"who": ["a"]}, {}, "has one value, 'a'"),
     ],
@@ -94,8 +97,8 @@ def test_refusals(columns, question, message):
 
 def test_what_is_refused_by_default_can_be_asked_for():
     analysis = paired({"y": [0, 1], "z": list("aabb")}, arm="z", effect_scale="linear")
-    assert (analysis.outcome.kind, analysis.subject_use) == ("risk", "within")
-    assert paired({"y": PER_PAIR}, method="published").subject_use == "averaged"
+    assert (analysis.question.kind, analysis.question.subject_use) == ("risk", "within")
+    assert paired({"y": PER_PAIR}, method="published").question.subject_use == "averaged"
 
 
 def test_subjects_as_a_covariate_keep_two_levels_on_the_linear_scale():
@@ -145,10 +148,9 @@ def test_replicates_share_neither_averaged_samples_nor_subjects():
     def check(*questions, **vouched):
         summaries = []
         for name, question in zip("ab", questions, strict=True):
-            (design,) = designs(data, {name: {"outcome": "y"} | question}, "adjusted", True, 0)
-            summaries += [
-                AnalysisSummary(name=name, cohort="c", outcome="y", **design.described()[name])
-            ]
+            (design,) = designs_of(data, {name: {"outcome": "y"} | question})
+            fields = identities(design) | {"question": design.first.question, "n_genes": 3}
+            summaries.append(AnalysisSummary(name=name, cohort="c", **fields))
         refuse_shared_samples(Replicates("set", ["a", "b"], **vouched), summaries)
 
     with pytest.raises(InputError, match=r"share 24 samples \(s0, s2"):

@@ -7,13 +7,10 @@ from folders import AWKWARD, SCRIPT, Group, analysis, write_folder
 from scipy import stats
 
 from genemoment.inference.tester import GroupTester
-from genemoment.report import illustrating
+from genemoment.report import gallery, illustrating
 from genemoment.report.build import write_report
-from genemoment.report.drawing import gallery
-from genemoment.report.drawing.canvas import Figure, text_width
-from genemoment.report.drawing.gallery import Gallery
-from genemoment.report.drawing.svg import as_svg
-from genemoment.report.page import render_page
+from genemoment.report.gallery import Gallery
+from genemoment.report.page import page_content, render_page
 from genemoment.results.folder import Results
 from genemoment.wording.stories import answers
 
@@ -55,7 +52,8 @@ def assert_figures_show(page):
 
 def page_only(folder, one_analysis):
     results = Results(write_folder(folder, one_analysis, compare=False))
-    text = render_page(results, answers(results), Gallery(folder / "figures"), None)
+    figures = Gallery(folder / "figures")
+    text = render_page(page_content(results, answers(results), figures, None, False), figures)
     (folder / "report.html").write_text(text, encoding="utf-8")
     return folder
 
@@ -165,22 +163,12 @@ def test_a_finding_leads_to_its_figures(visit, reported):
     assert finding.locator(".residual .point").count() == 40
 
 
-def test_labels_keep_their_width_in_a_wider_font(visit, reported):
-    label, figure = "Epithelial mesenchymal transition", Figure(300, 40)
-    figure.text(10, 20, label, size=9)
-    svg = as_svg(figure).decode().replace("Arial, Helvetica, Liberation Sans", "DejaVu Sans")
-    page = visit(reported)
-    page.set_content(svg)
-    width = page.locator("text").evaluate("(text) => text.getComputedTextLength()")
-    assert 0.9 < width / text_width(label, 9) < 1.035
-
-
 def test_many_analyses_open_on_a_line_each_and_figures_may_stay_in_their_folder(
     visit, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(gallery, "MAX_EMBEDDED_BYTES", 30_000)
-    monkeypatch.setattr(illustrating, "_IN_ALL", 10)
-    records = {"cohort": {"warnings": ["Look at S3."]}}
+    monkeypatch.setattr(illustrating, "_ANALYSES_DRAWN", 3)
+    records = {"cohort": {"warnings": ["Look at S3."], "left_out": []}}
     drugs = [
         analysis(
             f"drug{n}",
@@ -193,11 +181,11 @@ def test_many_analyses_open_on_a_line_each_and_figures_may_stay_in_their_folder(
     write_report(write_folder(tmp_path, *drugs))
     page = visit(tmp_path)
     first_screen = page.locator(f"{SHOWN} .lead").inner_text()
-    assert "drug6 G60 ↑ q = 4.0e-8 G61 ↑" in " ".join(first_screen.split())
+    assert "drug6 none G60 ↑ q = 4.0e-8 G61 ↑" in " ".join(first_screen.split())
     assert first_screen.count("Look at S3.") == first_screen.count("goes with") == 1
-    page.locator(".chooser").select_option(label="drug6")
-    findings = page.locator("#analysis-7:not([hidden]) .illustrated")
-    assert "Only the first 3 of each list" in findings.inner_text()
+    page.locator(".chooser").select_option(label="drug2")
+    findings = page.locator("#analysis-3:not([hidden]) .illustrated")
+    assert "genemoment plot" in findings.inner_text()
     assert findings.locator(".finding img").first.get_attribute("src").startswith("figures/")
     assert_figures_show(page)
 

@@ -1,3 +1,5 @@
+"""What the figures draw is read back from their axes."""
+
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -7,19 +9,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from folders import SCRIPT, Group, analysis, typical_groups, write_folder
-from matplotlib import cbook
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from scipy import stats
 from statsmodels.duration.survfunc import SurvfuncRight
 
+import genemoment as gm
+from genemoment.plot import diagnostics, heat_table, kaplan_meier
+from genemoment.plot.saving import save
+from genemoment.plot.score_plots import finding_outcome, group_outcome
 from genemoment.report.build import write_report
 from genemoment.report.calibration import write_calibration_figure
-from genemoment.report.drawing import canvas
-from genemoment.report.drawing.canvas import Dots, Lines, Picture, Text, text_width
-from genemoment.report.drawing.pdf import as_pdf
-from genemoment.report.drawing.svg import as_svg
-from genemoment.report.figures import comparison, diagnostics, forest, survival
-from genemoment.report.figures.leading import leading_heat_map
-from genemoment.report.figures.outcome import box_statistics, outcome_plot
 from genemoment.results.folder import Results, write_table
 from genemoment.study.scenarios import cells
 from genemoment.study.trust import summarise
@@ -32,25 +32,21 @@ DESIGNS = {
     "survival": {"event": "died"},
     "within": {"subjects": [n // 2 for n in range(40)], "subject_use": "within"},
 }
+PLAIN = {"G": Group({"X": 1})}
 
 
-def marks(figure, kind, colour=None):
-    found = [mark for mark in figure.marks if isinstance(mark, kind)]
-    return [mark for mark in found if not colour or getattr(mark, "symbol", mark).colour == colour]
+def results_of(folder, groups=PLAIN, **settings):
+    return Results(write_folder(folder, analysis("a", groups, **settings), compare=False))
 
 
-def read_off(figure, places, axis):
-    """Values at these places, going by the labels of the ticks as a reader would."""
-    ticks = [
-        (mark.x if axis == "x" else mark.y - 3, float(mark.text.replace(canvas.MINUS, "-")))
-        for mark in marks(figure, Text, canvas.MUTED)
-        if mark.anchor == ("middle" if axis == "x" else "end") and mark.text[-1].isdigit()
-    ]
-    return np.polyval(np.polyfit(*np.transpose(ticks), 1), places)
+def drawn(function, *arguments, **options):
+    ax = Figure().add_subplot()
+    function(*arguments, ax=ax, **options)
+    return ax
 
 
-def text_of(svg):
-    return "".join(ElementTree.parse(svg).getroot().itertext())
+def lines(ax, colour):
+    return [line for line in ax.lines if to_hex(line.get_color()) == to_hex(colour)]
 
 
 def test_every_figure_is_saved_inside_the_folder_as_svg_and_pdf(reported):
@@ -64,106 +60,130 @@ def test_every_figure_is_saved_inside_the_folder_as_svg_and_pdf(reported):
 
 @pytest.mark.parametrize("name", [SCRIPT, "$a_{$ (b\\", "TGF-\N{GREEK SMALL LETTER BETA} é"])
 def test_text_stays_text_and_the_bytes_ignore_the_users_matplotlib(name, tmp_path):
+    results = results_of(tmp_path, {name: Group({"X": 1})})
+    answer, paths = answers(results)["a"], [tmp_path / "a.svg", tmp_path / "a.pdf"]
+
     def files():
-        figure, _ = outcome_plot(analysis("a", {})[0], np.arange(40.0), name, "score")
-        return as_svg(figure), as_pdf(figure)
+        save(group_outcome(results, answer, next(answer.analysis.groups.itertuples())), paths)
+        return [path.read_bytes() for path in paths]
 
     svg, pdf = files()
     with mpl.rc_context({"text.usetex": True, "pdf.fonttype": 3, "font.size": 30}):
-        assert files() == (svg, pdf)
+        assert files() == [svg, pdf]
     assert name in ElementTree.fromstring(svg).itertext()
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not on the PATH")
-    read = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True)
-    assert name in read.stdout.decode()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
+    if shutil.which("pdftotext"):
+        read = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True)
+        assert name in read.stdout.decode()
 
 
-@pytest.mark.parametrize("arms", [{}, {"arms": [LONG, "B"]}])
-@pytest.mark.parametrize("design", DESIGNS)
+def test_a_figure_follows_the_users_style_and_stays_on_their_axes(reported):
+    style = {"axes.prop_cycle": mpl.cycler(color=["#111111", "#00ff00"]), "font.size": 17}
+    with mpl.rc_context(style):
+        figure = Figure()
+        left, right = figure.subplots(1, 2)
+        results = gm.read(reported)
+        assert gm.plot.outcome(results, "BYSTANDER", analysis="first", ax=right) is figure
+        assert len(lines(right, "#111111")[0].get_xdata()) == 40
+    assert right.xaxis.label.get_fontsize() == 17
+    assert not left.lines
+
+
+@pytest.mark.parametrize(
+    ("group", "options", "message"),
+    [
+        ("MITOSIS", {}, "several analyses. Set `analysis` to one of 'first'"),
+        ("cell cycel", {"analysis": "first"}, "Did you mean 'CELL_CYCLE'"),
+        ("TINY", {"analysis": "first"}, "fewer than 3 genes"),
+    ],
+)
+def test_what_cannot_be_drawn_is_named(reported, group, options, message):
+    with pytest.raises(gm.InputError, match=message):
+        gm.plot.outcome(gm.read(reported), group, **options)
+
+
+@pytest.mark.parametrize(
+    ("design", "arms"),
+    [("numeric", False), ("levels", True), ("survival", True), ("within", False)],
+)
 def test_nothing_leaves_its_figure_however_long_the_names(tmp_path, design, arms):
     groups = {LONG + name: group for name, group in typical_groups().items()}
-    one = analysis("a", groups, outcome=LONG, **DESIGNS[design], **arms)
-    (answer,) = answers(Results(write_folder(tmp_path, one))).values()
-    summary, score = answer.summary, np.linspace(-2, 2, 40)
-    genes = pd.DataFrame([score, -score], [LONG, "B"])
-    for figure in [
-        outcome_plot(summary, score, LONG, "score")[0],
-        leading_heat_map(summary, genes, score, LONG)[0],
-        forest.programmes_plot(answer),
-        forest.genes_plot(answer),
-        diagnostics.samples_plot(summary),
-        diagnostics.evidence_plot(answer),
-    ]:
-        corners = [mark.points.reshape(-1, 2) for mark in marks(figure, Dots | Lines)]
-        for text in marks(figure, Text):
-            shift = {"start": 0, "middle": 0.5, "end": 1}[text.anchor]
-            along = (np.array([0, 1]) - shift) * text_width(text.text, text.size, text.bold)
-            angle = np.radians(text.angle)
-            corners.append(np.c_[text.x + along * np.cos(angle), text.y - along * np.sin(angle)])
-        corners = np.vstack(corners)
-        assert (corners >= 0).all() and (corners <= [figure.width, figure.height]).all()
+    settings = DESIGNS[design] | ({"arms": [LONG, "B"]} if arms else {})
+    results, group = results_of(tmp_path, groups, outcome=LONG, **settings), LONG + "CELL_CYCLE"
+    with mpl.rc_context({"backend": "agg"}):
+        figures = [gm.plot.outcome(results, group), gm.plot.genes(results, group)]
+        figures += [gm.plot.programmes(results), gm.plot.samples(results)]
+    for figure in figures:
+        figure.draw_without_rendering()
+        used = figure.get_tightbbox()
+        assert min(used.x0, used.y0) > -0.02 and (used.p1 < figure.get_size_inches() + 0.02).all()
+        mpl.pyplot.close(figure)
 
 
-def test_kaplan_meier_curves_and_numbers_at_risk_agree_with_statsmodels():
-    summary, _ = analysis("a", {}, n_samples=120, event="died")
+def test_kaplan_meier_curves_bands_and_numbers_at_risk_agree_with_statsmodels(tmp_path):
+    results = results_of(tmp_path, n_samples=120, event="died")
+    summary, score = results.summaries[0], results.scores("a").iloc[0].to_numpy()
     times, events = np.array(summary.outcome_values), np.array(summary.events)
     assert events[times == 0].any()
-    score = np.random.default_rng(0).normal(size=120)
-    figure, _ = outcome_plot(summary, score, "G", "score")
-    for colour, rows in [
-        (canvas.UP, score > np.median(score)),
-        (canvas.DOWN, score < np.median(score)),
-    ]:
+    ax = drawn(gm.plot.outcome, results, "G")
+    for colour, rows in [("C1", score > np.median(score)), ("C0", score < np.median(score))]:
         expected = SurvfuncRight(times[rows], events[rows])
-        np.testing.assert_array_equal(
-            survival.at_risk(times[rows], expected.surv_times), expected.n_risk
-        )
-        (curve,) = marks(figure, Lines, colour)
-        x, y = curve.points[0, 2:-1:2].T
-        np.testing.assert_allclose(read_off(figure, x, "x"), expected.surv_times, atol=1e-9)
-        np.testing.assert_allclose(read_off(figure, y, "y"), expected.surv_prob, atol=1e-9)
-        counts = marks(figure, Text, colour)[1:]
-        moments = read_off(figure, [text.x for text in counts], "x").round(6)
-        assert [int(text.text) for text in counts] == [sum(times[rows] >= t) for t in moments]
+        x, y = lines(ax, colour)[0].get_data()
+        np.testing.assert_allclose(x[1:-1], expected.surv_times)
+        np.testing.assert_allclose(y[1:-1], expected.surv_prob, atol=1e-12)
+        counts = [text.get_text() for text in ax.texts if text.get_color() == colour]
+        at_risk = [str(sum(times[rows] >= tick)) for tick in ax.get_xticks()]
+        assert [count for count in counts if count.isdigit()] == at_risk
+        low = kaplan_meier.kaplan_meier(times[rows], events[rows]).low[:-1]
+        share, error = expected.surv_prob[:-1], expected.surv_prob_se[:-1]
+        np.testing.assert_allclose(low, share ** np.exp(-1.959964 * error / share / np.log(share)))
+    assert any(text.get_text().startswith("Hazard ratio 1.11 (0.91") for text in ax.texts)
 
 
-def test_boxes_are_tukeys():
-    values = np.random.default_rng(0).standard_t(2, 200)
-    (expected,) = cbook.boxplot_stats(values)
-    names = ("whislo", "q1", "med", "q3", "whishi")
-    np.testing.assert_allclose(box_statistics(values), [expected[name] for name in names])
+def test_the_survival_figure_of_a_group_finding_says_that_its_test_used_no_score(tmp_path):
+    results = results_of(tmp_path, typical_groups(), event="died")
+    answer = answers(results)["a"]
+    programme, group, _ = (finding_outcome(results, answer, s).caption for s in answer.stories)
+    assert "median score" in programme and "test use the score itself" in programme
+    assert "median driver sum" in group and "the test used no such sum" in group
 
 
-def test_a_line_joins_the_two_levels_of_each_subject():
-    subjects, levels = [0, 1, 1, 0, 0, 2], [0, 1, 0, 1, 1, 0]
-    design = {"outcome_levels": ["normal", "tumour"], "outcome_values": levels}
-    summary, _ = analysis("a", {}, n_samples=6, subjects=subjects, **design)
-    figure, _ = outcome_plot(summary, np.array([1.0, 5, 2, 3, 4, 0]), "G", "score")
-    (pairs,) = marks(figure, Lines, canvas.NEUTRAL)
-    np.testing.assert_allclose(read_off(figure, pairs.points[..., 1], "y"), [[1, 3.5], [2, 5]])
+def test_a_line_joins_the_two_levels_of_each_subject(tmp_path):
+    design = {"outcome_levels": ["normal", "tumour"], "outcome_values": [0, 1, 0, 1, 1, 0]}
+    results = results_of(tmp_path, n_samples=6, subjects=[0, 1, 1, 0, 0, 2], **design)
+    score = results.scores("a").iloc[0].to_numpy()
+    first, second, _ = drawn(gm.plot.outcome, results, "G").collections[0].get_segments()
+    np.testing.assert_allclose(first, [[0, score[0]], [1, score[3:5].mean()]])
+    np.testing.assert_allclose(second, [[0, score[2]], [1, score[1]]])
 
 
-def test_the_heat_map_of_genes_orders_its_samples_by_the_outcome():
-    summary, _ = analysis("a", {})
-    genes = pd.DataFrame([summary.outcome_values], ["RISES"])
-    figure, _ = leading_heat_map(summary, genes, np.zeros(40), "G")
-    red, _, blue, _ = marks(figure, Picture)[1].pixels[0].T.astype(int)
-    assert (np.diff(np.sign(red - blue)) >= 0).all() and red[0] < blue[0] and red[-1] > blue[-1]
+def test_the_heat_map_of_genes_orders_its_samples_by_the_outcome(tmp_path):
+    results = results_of(tmp_path)
+    genes, _ = drawn(gm.plot.genes, results, "G").images
+    order = np.argsort(results.summaries[0].outcome_values)
+    np.testing.assert_allclose(genes.get_array(), results.leading("a").to_numpy()[:, order])
 
 
-def test_the_forest_plot_draws_each_arms_interval(reported):
-    figure = forest.programmes_plot(answers(Results(reported))["../by <i>arm</i>"])
-    for symbol, effect in zip(canvas.PAIR, (0, 0.5), strict=True):
-        (line,) = marks(figure, Lines, symbol.colour)
-        ends = read_off(figure, line.points[0, :, 0], "x")
+def test_the_forest_plot_draws_each_arms_interval_and_names_the_two(reported):
+    ax = drawn(gm.plot.programmes, Results(reported), analysis="../by <i>arm</i>")
+    for colour, effect in (("C0", 0), ("C1", 0.5)):
+        ends = lines(ax, colour)[0].get_xdata()
         np.testing.assert_allclose(ends, [effect - 0.196, effect + 0.196], atol=1e-4)
+    assert "<b>treated</b> \N{MINUS SIGN} _control" in [text.get_text() for text in ax.texts]
+
+
+def test_without_a_hit_the_closest_or_the_chosen_groups_are_drawn(tmp_path):
+    results = results_of(tmp_path, {"FAR": Group({"X": 1}), "NEAR": Group({"Y": 1}, enriched=0.1)})
+    for groups, labels in [(None, ["NEAR", "FAR"]), (["FAR"], ["FAR"])]:
+        ax = drawn(gm.plot.programmes, results, groups)
+        assert [label.get_text() for label in ax.get_yticklabels()] == labels
 
 
 def test_the_qq_plot_marks_the_hits_at_their_p_values(reported):
-    figure = diagnostics.qq_plot(Results(reported).analyses["first"])
-    x, y = marks(figure, Dots, canvas.OWN)[0].points.T
-    np.testing.assert_allclose(10 ** -read_off(figure, x, "x"), np.array([1, 2, 3]) / 40)
-    np.testing.assert_allclose(read_off(figure, y, "y"), [12, 9, 6])
+    ax = drawn(diagnostics.qq_drawing(Results(reported).analyses["first"]).on)
+    x, y = lines(ax, "C1")[0].get_data()
+    np.testing.assert_allclose(10**-x, np.array([1, 2, 3]) / 40)
+    np.testing.assert_allclose(y, [12, 9, 6])
 
 
 def test_the_chance_band_is_that_of_the_smallest_of_uniform_p_values():
@@ -176,7 +196,7 @@ def test_the_comparison_shows_directions_marks_hits_and_leaves_the_untested_blan
     first = analysis("a", {"BOTH": down, "HIT": Group({"Y": -5}, p=1e-5)})
     second = analysis("b", {"BOTH": Group({"X": 1}, enriched=0.1)})
     found = answers(Results(write_folder(tmp_path, first, second)))
-    genes, _, programmes = comparison.heat_map_blocks(list(found.values()))
+    genes, _, programmes = heat_table.heat_blocks(list(found.values()))
     assert (genes.labels, programmes.labels) == (["Y"], ["BOTH"])
     np.testing.assert_allclose(genes.strength, [[np.log10(2 * stats.norm.sf(5)), np.nan]])
     np.testing.assert_allclose(programmes.strength, [[-4, 1]])
@@ -187,12 +207,12 @@ def test_a_calibration_that_fails_is_shown_beside_the_answer(tmp_path, visit):
     draws = pd.DataFrame(cells(1) * 50).assign(analysis="a")
     too_small = np.random.default_rng(0).random(len(draws)) ** 2
     draws = draws.assign(p_value=too_small, p_max=too_small, p_sum=too_small)
-    write_folder(tmp_path, analysis("a", {"G": Group({"X": 1})}))
+    write_folder(tmp_path, analysis("a", PLAIN))
     write_table(tmp_path / "calibration.tsv", summarise(draws))
     write_table(tmp_path / "calibration_draws.tsv.gz", draws)
     write_report(tmp_path, calibrated=True)
     page = visit(tmp_path)
-    assert "Too many false alarms" in page.locator(".lead").inner_text()
+    assert "test: too many false alarms" in page.locator(".lead").inner_text()
     assert page.locator("#analysis-1-calibration img").count() == 2
     write_calibration_figure(draws, tmp_path / "alone.svg")
-    assert "800 simulated null tests" in text_of(tmp_path / "alone.svg")
+    assert "800 simulated null tests" in (tmp_path / "alone.svg").read_text()

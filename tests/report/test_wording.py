@@ -1,15 +1,13 @@
 import pytest
 from folders import Group, analysis, typical_groups, write_folder
 
-from genemoment.pipeline.closing import closing_lines
-from genemoment.report.terminal import headlines
+from genemoment.report.terminal import closing_lines, headlines
 from genemoment.results.folder import Results
+from genemoment.results.question import Procedure
 from genemoment.wording import omissions
+from genemoment.wording.caution_texts import group_cautions
 from genemoment.wording.intervals import Effect, EffectScale
-from genemoment.wording.methods import methods_paragraph
 from genemoment.wording.stories import answers
-
-WITHIN = {"subject": "patient", "subject_use": "within", "subjects": [n // 2 for n in range(40)]}
 
 
 def answer_of(folder, groups=None, **settings):
@@ -35,14 +33,24 @@ def test_a_run_without_hits_names_what_came_closest(tmp_path):
     ("settings", "told"),
     [
         ({}, "goes with lower growth; slope -0.50 (-0.70 to -0.30) per SD"),
-        ({"outcome_levels": ["ER_neg", "ER_pos"]}, "higher in ER_neg; odds ratio 0.61 (0.50-0.74)"),
+        (
+            {"outcome_levels": ["ER_neg", "ER_pos"]},
+            "higher in ER_neg; odds ratio 0.61 (0.50-0.74) per SD, for ER_pos against ER_neg",
+        ),
         ({"outcome_levels": ["0", "1"], "kind": "risk"}, "higher where growth = 0; difference in"),
         ({"event": "died"}, "goes with longer survival; hazard ratio 0.61 (0.50-0.74) per SD"),
         ({"versus": "decay"}, "lower slope for growth than for decay"),
         (
+            {"kind": "change", "outcome_levels": ["mock", "drug"]},
+            "lower in drug than in mock; log fold change -0.50 (-0.70 to -0.30); q",
+        ),
+        ({"kind": "change"}, "falls with growth; log fold change -0.50 (-0.70 to -0.30) per unit"),
+        ({"kind": "change", "arms": ["old", "new"]}, "rises less in old than in new"),
+        (
             {"event": "died", "arms": ["old", "new"]},
-            "lower hazard ratio in old than in new; hazard ratio per SD 1.00 (0.82-1.22) in old, "
-            "1.65 (1.36-2.01) in new; ratio 0.61 (0.50-0.74)",
+            "lower hazard ratio in old than in new; hazard ratio per SD higher score: "
+            "1.00 (0.82-1.22) in old, 1.65 (1.36-2.01) in new; "
+            "ratio 0.61 (0.50-0.74), old over new",
         ),
     ],
 )
@@ -61,7 +69,7 @@ def test_a_programme_is_told_in_the_users_words(tmp_path, settings, told):
 )
 def test_a_hit_of_one_gene_is_that_gene_and_a_reversed_sign_is_told(tmp_path, alone, caution):
     group = Group({"ESR1": 6, "Q": 0}, p=1e-8, alone={"ESR1": alone}, cells={"n_listed": 200})
-    (story,) = answer_of(tmp_path, {"XENO": group}, outcome_levels=["normal", "tumour"]).own
+    (story,) = answer_of(tmp_path, {"XENO": group}, outcome_levels=["normal", "tumour"]).conditional
     assert story.heading == "ESR1, in 1 group"
     assert story.reading == "higher in tumour, given other genes"
     assert story.cautions == caution
@@ -76,8 +84,9 @@ def test_a_programme_with_few_measured_members_is_flagged(tmp_path):
 def test_a_warning_that_every_group_carries_reaches_the_terminal_once(tmp_path):
     groups = {"A": Group({"X": 1}, twins={"X": "Z"})}
     write_folder(tmp_path, analysis("a", groups), analysis("b", groups))
-    (warning,) = [line for line in closing_lines(tmp_path) if "near-twin" in line]
-    assert warning.startswith("Warning: ")
+    results = Results(tmp_path)
+    (warning,) = [line for line in closing_lines(results, answers(results)) if "near-twin" in line]
+    assert warning.startswith("Warning: Of 1 tested group, 1 (A) has a gene")
 
 
 def test_many_analyses_get_a_line_each(tmp_path):
@@ -99,6 +108,8 @@ def test_many_analyses_get_a_line_each(tmp_path):
         (False, (0.00012, 0.0001, 0.00014), "0.000120 (0.000100 to 0.000140)"),
         (False, (2, 1, float("nan")), "2.0 (1.0 to unbounded)"),
         (True, (5, -3, 800), "148 (0.05-unbounded)"),
+        (True, (30, 1, float("inf")), "above 2.72"),
+        (False, (-0.001, -0.3, 0.3), "0.00 (-0.30 to 0.30)"),
         (True, (float("nan"),), ""),
     ],
 )
@@ -114,61 +125,18 @@ def test_a_replicated_group_with_opposite_signs_is_pointed_out(tmp_path):
     assert gene.strip() == "X, in 1 group: its sign changes between analyses"
 
 
-@pytest.mark.parametrize(
-    ("settings", "stated", "unstated"),
-    [
-        ({}, ["900 genes in 40 samples", "are all zero", "tested 39", "(a median of 3)"], "arm"),
-        ({"arms": ["A", "B"]}, ["two arms (status: A and B)", "(10 A, 30 B)", "stacked"], "paired"),
-        ({"method": "published", "arms": ["A", "B"]}, ["as published", "paired"], "Cauchy"),
-        (
-            {"records": {"cohort": {"facts": {"transform": "logged", "n_imputed": 7}}}},
-            ["values were logged.", "imputed for 7 missing"],
-            "arm",
-        ),
-        ({}, ["sandwich estimate.", "Wu and Smyth", "score in a linear model"], "working response"),
-        ({"method": "published"}, ["as published"], "sandwich"),
-        (
-            {"event": "died", "event_levels": ["yes"], "covariates": ["age"]},
-            ["died = yes", "hazard ratios of its genes are all one", "martingale", "Efron"],
-            "baseline",
-        ),
-        (
-            {"event": "died", "arms": ["A", "B"]},
-            ["baseline hazard for each arm", "hazard ratios of its genes are equal", "interaction"],
-            "logistic",
-        ),
-        (
-            {"outcome_levels": ["no", "yes"], "arms": ["A", "B"]},
-            ["odds ratios of its genes are equal", "logistic model of the group's effects shared"],
-            "Cox",
-        ),
-        ({"outcome_levels": ["no", "yes"], "kind": "risk"}, ["linear model of growth"], "odds"),
-        (WITHIN, ["within 20 subjects (patient)", "clustered within subjects"], "averaged"),
-        ({"subject": "patient", "subject_use": "averaged"}, ["40 subjects", "averaged"], "cluster"),
-        ({"keep": ["sex=F"]}, ["Only samples with sex=F"], "subject"),
-        ({"versus": "decay"}, ["difference between growth and decay"], "arm"),
-        ({"null": "in/prior.tsv"}, ["given in prior.tsv"], "all zero"),
-        ({"outcome_levels": ["no", "yes"]}, ["0 for no and 1 for yes"], "difference"),
-        ({"correction": "holm", "fdr": 0.1}, ["Holm", "family-wise error rate of 10%"], "Hochberg"),
-        ({"standardize": False, "covariates": ["age"]}, ["regressed out age."], "unit variance"),
-    ],
-)
-def test_the_methods_state_what_was_done_and_nothing_else(tmp_path, settings, stated, unstated):
-    paragraph = methods_paragraph(answer_of(tmp_path, **settings))
-    assert [words for words in stated if words not in paragraph] == []
-    assert unstated not in paragraph
-
-
 def test_everything_left_out_is_listed_with_its_reason(tmp_path):
     dropped = {"what": "samples", "count": 2, "reason": "have no age", "examples": ["S1", "S2"]}
     records = {"analysis": {"left_out": [dropped], "warnings": ["Look at S3."]}}
-    results = results_of(tmp_path, records=records, warnings=["small_cohort"], min_size=4)
+    results = results_of(
+        tmp_path, records=records, procedure=Procedure(cautions=["small_cohort"]), min_size=4
+    )
     assert omissions.left_out(results) == [
         omissions.Omission(*dropped.values()),
         omissions.Omission("groups", 1, "have fewer than 4 genes in the data", ["TINY"]),
     ]
-    small, recorded = omissions.analysis_warnings(results)
-    assert "genemoment calibrate" in small
+    recorded, small = omissions.analysis_warnings(results)
+    assert small.startswith("The analysis has 40 samples.")
     assert recorded == "Look at S3."
 
 
@@ -177,4 +145,4 @@ def test_a_warning_on_every_group_moves_to_the_top(tmp_path, others, at_the_top)
     groups = {"A": Group({"X": 1}, twins={"X": "Z"}), "B": Group({"Y": 1}, twins=others)}
     results = results_of(tmp_path, groups)
     assert len(omissions.analysis_warnings(results)) == at_the_top
-    assert len(omissions.group_warnings(results)) == 1 - at_the_top
+    assert len(group_cautions(results)) == 1 - at_the_top

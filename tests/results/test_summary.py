@@ -19,10 +19,11 @@ def test_fingerprints_know_a_sample_in_any_gene_order_but_not_a_quantile_twin():
 
 
 def test_summaries_are_read_back(tmp_path):
-    summary, _ = analysis("é", {}, arms=["a", "b"], covariates=["age"], warnings=[])
+    summary, _ = analysis("é", {}, arms=["a", "b"], covariates=["age"])
     store.write_summaries(tmp_path / "analyses.json", [summary])
-    (found,) = store.read_summaries(tmp_path / "analyses.json")
-    assert vars(found) == {name: [] if one == () else one for name, one in vars(summary).items()}
+    (found,) = store.read_summaries(tmp_path / "analyses.json", {})
+    assert found.question.arms == summary.question.arms
+    assert json.dumps(found, default=vars) == json.dumps(summary, default=vars)
 
 
 @pytest.mark.parametrize(
@@ -32,4 +33,4 @@ def test_summaries_are_read_back(tmp_path):
 def test_a_newer_or_damaged_file_is_named(tmp_path, content, message):
     (tmp_path / "analyses.json").write_text(content)
     with pytest.raises(InputError, match=f"analyses.json .*{message}"):
-        store.read_summaries(tmp_path / "analyses.json")
+        store.read_summaries(tmp_path / "analyses.json", {})

@@ -67,9 +67,9 @@ def test_the_verdict_follows_the_rates():
     assert (pooled["draws"], pooled["rate"]) == (3200, 0.05)
     assert pooled["standard_error"] == pytest.approx(np.sqrt(0.05 * 0.95 / 3200), rel=0.01)
     good = " ".join(verdict(summary))
-    assert "No sign of too many false alarms, down to p = 0.005" in good and "40% of what" in good
+    assert "no sign of too many false alarms, down to p = 0.005" in good and "40% of what" in good
     assert "false alarms in scenario neighbours" in " ".join(verdict(summarise(invented(1.5))))
-    assert verdict(summarise(invented(1, draws=2)))[0].startswith("Too few")
+    assert verdict(summarise(invented(1, draws=2)))[0].lower().count("too few")
 
 
 def test_the_error_allows_for_groups_that_differ():

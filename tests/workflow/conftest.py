@@ -13,6 +13,7 @@ from running import genemoment, shard_files
 
 from genemoment.pipeline.batch import Batch
 from genemoment.pipeline.digests import checksum
+from genemoment.prepare.store import load_cohort
 
 
 def shared_example(tmp_path_factory, shards):
@@ -57,8 +58,10 @@ def unfinished(three_shards, tmp_path):
     folder = tmp_path / "results"
     shutil.copytree(three_shards / ".genemoment", folder / ".genemoment")
     batch = Batch.read(shard_files(folder)[-1].with_name("batch_3.json"))
+    cohort = load_cohort(next(folder.glob(".genemoment/*/cohort.h5ad")))
+    digests = batch.lists(cohort, next(batch.designs(cohort))).digests
     undone = [
-        (analysis, batch.list_digests[task.gene_list])
+        (analysis, digests[task.gene_list])
         for analysis in batch.stored_as.values()
         for shard in batch.schedule.dealt(3)[-2:]
         for task in shard[0]

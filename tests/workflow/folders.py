@@ -1,7 +1,7 @@
 """Result folders with made-up numbers, written by the functions that a real run uses."""
 
 import zlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from genemoment.compare.across import write_comparison
 from genemoment.inference.result import GroupResult
 from genemoment.results.folder import write_results
+from genemoment.results.question import Procedure, Question, Sides
 from genemoment.results.scores import SCORES, SampleScores, free_stem, write_scores
 from genemoment.results.summary import AnalysisSummary
 from genemoment.results.tables import analysis_tables, result_cells
@@ -33,12 +34,16 @@ class Group:
 
 
 def analysis(name, groups, n_samples=40, **settings):
-    """Unless `settings` say otherwise, its samples are its own."""
+    """Unless `settings` say otherwise, its samples are its own.
+
+    They are fields of the summary or of its question. `outcome_levels` and `arms` are pairs of
+    names, and `order` says why they stand so.
+    """
     rng = np.random.default_rng(zlib.crc32(name.encode()))
     ids = [f"{name}-{number}" for number in range(n_samples)]
     defaults = {
         "cohort": name,
-        "outcome": "growth",
+        "procedure": Procedure(sandwich="where_uneven", margin_power=0.9),
         "n_genes": 900,
         "sample_ids": ids,
         "fingerprints": [f"values of {one}" for one in settings.get("sample_ids", ids)],
@@ -47,18 +52,22 @@ def analysis(name, groups, n_samples=40, **settings):
         "explained": [0.2, 0.1],
         "n_factors": 3,
     }
-    if "outcome_levels" in settings:
-        defaults |= {"kind": "yes_no", "outcome_values": [n // 4 % 2 for n in range(n_samples)]}
+    asked = {"kind": "numeric", "column": settings.pop("outcome", "growth")}
+    order = settings.pop("order", "alphabet")
+    if levels := settings.pop("outcome_levels", None):
+        asked |= {"kind": "yes_no", "levels": Sides(asked["column"], *levels[::-1], order)}
+        defaults["outcome_values"] = [n // 4 % 2 for n in range(n_samples)]
     if "event" in settings:
         times, events = rng.integers(0, 12, n_samples) / 2, rng.random(n_samples) < 0.6
-        defaults |= {
-            "kind": "survival",
-            "outcome_values": times.tolist(),
-            "events": events.tolist(),
-        }
-    if "arms" in settings:
-        defaults |= {"arm": "status", "in_first_arm": [n % 4 == 0 for n in range(n_samples)]}
-    return AnalysisSummary(name=name, **defaults | settings), groups
+        asked["kind"] = "survival"
+        defaults |= {"outcome_values": times.tolist(), "events": events.tolist()}
+    if arms := settings.pop("arms", None):
+        asked["arms"] = Sides(settings.pop("arm", "status"), *arms, order)
+        defaults["in_first_arm"] = [n % 4 == 0 for n in range(n_samples)]
+    asked |= {
+        item.name: settings.pop(item.name) for item in fields(Question) if item.name in settings
+    }
+    return AnalysisSummary(name=name, question=Question(**asked), **defaults | settings), groups
 
 
 def write_folder(folder, *analyses, replicates=None, compare=True):
@@ -71,7 +80,7 @@ def write_folder(folder, *analyses, replicates=None, compare=True):
         summaries.append(replace(summary, scores=stem))
         write_scores(folder, stem, _scores(summary, members))
     run = {
-        "format_version": 2,
+        "format_version": 3,
         "settings": {"seed": 0, "replicates": replicates},
         "versions": {"numpy": "2.0.0"},
     }
@@ -88,10 +97,10 @@ def _row(name, group, summary):
         return row
     row |= result_cells(group.result or _result(group, summary))
     for gene in row["genes"]:
-        gene.append(group.alone.get(gene[0], gene[1]))
+        gene += [group.alone.get(gene[0], gene[1]), None, None, None, None]
     effect, error = group.effect
     effects = {"effect": effect}
-    if summary.arms:
+    if summary.question.arms:
         effects |= {"effect_first": effect + 0.5, "effect_second": 0.5}
     for name, value in effects.items():
         reach = ndtri(0.975) * error
@@ -101,10 +110,7 @@ def _row(name, group, summary):
 
 
 def _scores(summary, members):
-    """Only for groups that may be findings."""
-    strong = {
-        name: one for name, one in members.items() if min(one.p, one.enriched) < 0.05 or one.result
-    }
+    strong = {name: one for name, one in members.items() if one.status == "ok"}
     keys = [(one.collection, name) for name, one in strong.items()]
     genes = sorted({gene for one in strong.values() for gene in one.scores})
     indexes = (

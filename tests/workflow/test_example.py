@@ -78,7 +78,7 @@ def test_every_job_leaves_a_log(example):
 
 def test_run_json_holds_the_settings_checksums_and_versions(example):
     record = json.loads((example / "run.json").read_text())
-    assert (record["format_version"], record["settings"]["seed"]) == (2, 0)
+    assert (record["format_version"], record["settings"]["seed"]) == (3, 0)
     assert record["versions"]["genemoment"] == gm.__version__
     assert len(record["inputs"]) == 3
     for path, about in record["inputs"].items():

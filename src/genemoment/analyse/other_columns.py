@@ -57,6 +57,8 @@ def explanations(
     A programme has its `scores`. A finding of the conditional test has its `points`: the residuals
     of its top gene and of the outcome. The run's other `outcomes` explain nothing.
     """
+    if not (scores or points):
+        return {}
     if name := coinciding(analysis):
         return {number: Explanation(name) for number in (*scores, *points)}
     variables = [

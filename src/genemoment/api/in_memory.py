@@ -83,7 +83,7 @@ class Call:
         beside = matrix.sheet[[]]
         if self.covariates is not None:
             beside = matrix.beside(self.covariates, "covariates")
-        typed = pd.concat([*columns, beside], axis=1)
+        typed = pd.concat([*map(pd.Series.rename, columns, labels), beside], axis=1)
         adjusting = (f"{name}_" if name in labels else name for name in texts(beside.columns))
         names = unique_names([*labels, *adjusting])
         sheet = text_frame(typed).set_axis(names, axis=1)

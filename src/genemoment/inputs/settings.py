@@ -1,6 +1,6 @@
 """Every setting about input files. Config keys, command-line flags and their help come from here.
 
-Each field's metadata holds `kind` (path, paths, text, texts, each, pair, integer, number or sets),
+Each field's metadata holds `kind` (path, paths, text, texts, each, pair and so on),
 `help` and `choices`. This module imports nothing heavy, so that the command starts at once.
 """
 
@@ -62,7 +62,7 @@ def _converted(key: str, value: Any, about: Mapping[str, Any]) -> Any:
         return str(value[0]) if len(value) == 1 else tuple(map(str, value))
     if about["kind"] in ("path", "paths", "text"):
         return str(value)
-    if about["kind"] in ("texts", "pair"):
+    if about["kind"] in ("texts", "distinct", "pair"):
         texts = (value,) if isinstance(value, str) else tuple(map(str, value))
         if about["kind"] == "pair" and texts and (len(texts) != 2 or texts[0] == texts[1]):
             raise InputError(f"{hint(key)} needs two different values, not {list(texts)}.")

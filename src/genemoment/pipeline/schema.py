@@ -38,6 +38,7 @@ _KINDS: dict[str, Schema] = {
     "texts": _TEXTS,
     "each": {**_TEXTS, "minItems": 1},
     "pair": {**_TEXTS, "minItems": 2, "maxItems": 2, "uniqueItems": True},
+    "distinct": {**_TEXTS, "uniqueItems": True},
     "integer": {"type": "integer", "minimum": 0},
     "number": {"type": "number", "minimum": 0},
     "boolean": {"type": "boolean"},

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from fontTools.subset import Options
 from matplotlib.figure import Figure
 
 from genemoment.plot.drawing import FONT_SIZE, Drawing
@@ -50,7 +51,7 @@ _NO_DATE: dict[str, dict[str, None]] = {".svg": {"Date": None}, ".pdf": {"Creati
 
 def save(drawing: Drawing, paths: Sequence[Path]) -> None:
     """Save a drawing as SVG or PDF, in the report's style whatever the user's own."""
-    with _report_style(drawing):
+    with _report_style(drawing), _without_layout_tables():
         figure = Figure(drawing.size, layout="constrained")
         drawing.on(figure.add_subplot())
         for path in paths:
@@ -67,3 +68,19 @@ def _report_style(drawing: Drawing) -> Iterator[None]:
         # The SVG keeps such a letter, and a browser has fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
+
+
+@contextlib.contextmanager
+def _without_layout_tables() -> Iterator[None]:
+    """Leave a font's layout tables out of a PDF, whose letters are placed already.
+
+    Trimming them takes over half of a figure's time, and matplotlib has no option for it. Should
+    fontTools rename its default, the figures are merely slower.
+    """
+    dropped = getattr(Options, "_drop_tables_default", [])
+    size = len(dropped)
+    dropped += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        del dropped[size:]

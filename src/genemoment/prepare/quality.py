@@ -65,7 +65,7 @@ def with_flags(measures: pd.DataFrame, expression: Floats) -> pd.DataFrame:
         copies |= distances[:, 0] <= _NEAR_COPY * np.median(distances[:, 1])
     # Replicates lie close together, so an outlier is far even from its closest samples.
     gaps = distances[:, 1 if copies.any() or len(copies) > 30 else 0]
-    outliers = _far(gaps) & comparable
+    outliers = _far(gaps) if comparable else np.zeros(len(gaps), dtype=bool)
     if outliers.sum() > max(3, _MOST_OUTLIERS * len(outliers)):  # a noisier kind of sample
         outliers[outliers] = _far(gaps[outliers])
     flags = {

@@ -67,7 +67,7 @@ class AnalysisSettings(Fields):
         "text", "The column of a trial's arms, to test whether effects or changes differ by arm."
     )
     arms: tuple[str, ...] = setting(
-        "texts",
+        "distinct",
         "The values of the arm column to compare: the first against the second or, of more than "
         "two, each against the last. Commas pool values.",
         (),
@@ -95,7 +95,6 @@ class AnalysisSettings(Fields):
     keep: tuple[str, ...] = setting(
         "texts", "Conditions, as COLUMN=VALUE, that a sample must meet to be used.", ()
     )
-
     split: str | None = setting(
         "text", "A column, such as the cell type, within each value of which the question is asked."
     )

@@ -66,14 +66,14 @@ def _check_arm(asked: Asked, where: str, rows: Mask) -> int:
     covariates = {name: columns[rows] for name, columns in asked.covariates.items()}
     if asked.subjects is not None:
         labels = np.unique(asked.subjects[rows], return_inverse=True)[1]
-        values, n_means = centred_within(values, labels), len(set(labels))
-        covariates = {name: centred_within(block, labels) for name, block in covariates.items()}
-        if n_means < FEWEST_A_SIDE:
+        if (n_means := len(set(labels))) < FEWEST_A_SIDE:
             raise InputError(
                 f"There {'is' if n_means == 1 else 'are'} {counted(n_means, 'subject')}{where}, "
                 f"too few to compare within. To allow for so few, list their column in "
                 f"{hint('covariates')} instead."
             )
+        values = centred_within(values, labels)
+        covariates = {name: centred_within(block, labels) for name, block in covariates.items()}
     rank = _basis(covariates.values(), size).shape[1]
     # A condition's covariates are fitted on both arms together.
     shared = rank // 2 if asked.role == "condition" and asked.arms else 0
