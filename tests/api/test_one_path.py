@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from running import RESOURCES, genemoment
+from running import NO_REPORT, RESOURCES, genemoment
 
 import genemoment as gm
 from genemoment.inference.tester import GroupTester
@@ -12,7 +12,8 @@ from genemoment.results.folder import Results
 
 def assert_as_the_command(expression, samples, groups, outcome, out):
     files = ["--expression", expression, "--samples", samples, "--groups", groups]
-    genemoment("run", *files, "--outcome", outcome, "--fdr", 0.2, "--shards", 1, "--out", out)
+    flags = ["--outcome", outcome, "--fdr", 0.2, "--shards", 1, "--out", out, *NO_REPORT]
+    genemoment("run", *files, *flags)
     X, sheet = (pd.read_csv(path, sep="\t", index_col=0) for path in (expression, samples))
     scanned = gm.scan(X.T, sheet[outcome], groups, fdr=0.2)
     pd.testing.assert_frame_equal(scanned, Results(out).groups, rtol=1e-6)

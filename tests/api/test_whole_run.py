@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from in_process import SETS, noise, run, shifted
-from running import genemoment, table
+from running import NO_REPORT, genemoment, table
 from scipy.sparse import csr_matrix
 
 import genemoment as gm
@@ -50,7 +50,7 @@ def test_enrichment_alone_comes_first_and_a_full_run_adds_to_it(tmp_path):
     lines = ("\t".join([name, "", *genes]) + "\n" for name, genes in SETS.items())
     (tmp_path / "custom.gmt").write_text("".join(lines))
     files = ["--expression", tmp_path / "x.h5ad", "--groups", tmp_path / "custom.gmt"]
-    genemoment("run", *files, "--outcome", "y", "--out", tmp_path / "out")
+    genemoment("run", *files, "--outcome", "y", "--out", tmp_path / "out", *NO_REPORT)
     full = table(tmp_path / "out").set_index("group").loc[first["group"]]
     assert full["p_enriched"].tolist() == first["p_enriched"].tolist()
     assert full["p_value"].notna().all()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from running import genemoment, table
+from running import NO_REPORT, genemoment, table
 
 import genemoment as gm
 from genemoment.api.merging import merge_folders
@@ -51,7 +51,8 @@ def assert_as_released(folder, stored):
 
 def test_it_is_repeated_from_its_record(stored, tmp_path):
     project = copied(stored, tmp_path)
-    result = genemoment("run", "--config", "results/run.json", "--out", "again", cwd=project)
+    flags = ["--config", "results/run.json", "--out", "again", *NO_REPORT]
+    result = genemoment("run", *flags, cwd=project)
     assert "checksum" not in result.stdout
     assert_as_released(project / "again", stored)
 
@@ -61,7 +62,7 @@ def test_it_is_resumed_from_its_config(stored, tmp_path):
     for path in [*project.glob("results/*.tsv"), *project.glob("results/.genemoment/*.done")]:
         path.unlink()
     next(project.glob("results/.genemoment/*/*/tests_*.json")).unlink()
-    genemoment("run", "--config", "config.yaml", "--", "--until", "merge", cwd=project)
+    genemoment("run", "--config", "config.yaml", *NO_REPORT, cwd=project)
     assert_as_released(project / "results", stored)
 
 

@@ -9,17 +9,20 @@ ARM_NAMES = ["<b>treated</b>", "_control"]
 
 
 @pytest.fixture(scope="session")
-def reported(tmp_path_factory):
+def reported(made_once):
     """A folder with its report: two replicates of one question, and a two-sample analysis."""
-    folder = write_folder(
-        tmp_path_factory.mktemp("reported"),
-        analysis("first", typical_groups(), covariates=["age"]),
-        analysis("second", typical_groups()),
-        analysis("../by <i>arm</i>", typical_groups(), arms=ARM_NAMES),
-        replicates={"growth": {"analyses": ["first", "second"]}},
-    )
-    write_report(folder)
-    return folder
+
+    def report(folder):
+        write_folder(
+            folder,
+            analysis("first", typical_groups(), covariates=["age"]),
+            analysis("second", typical_groups()),
+            analysis("../by <i>arm</i>", typical_groups(), arms=ARM_NAMES),
+            replicates={"growth": {"analyses": ["first", "second"]}},
+        )
+        write_report(folder)
+
+    return made_once("reported", report)
 
 
 @pytest.fixture(scope="session")

@@ -1,39 +1,29 @@
 """Whole runs take seconds each, so tests share these and work on copies."""
 
 import contextlib
-import fcntl
 import json
-import os
 import shutil
 import sqlite3
 from types import SimpleNamespace
 
 import pytest
-from running import genemoment, shard_files
+from running import NO_REPORT, genemoment, shard_files
 
 from genemoment.pipeline.batch import Batch
 from genemoment.pipeline.digests import checksum
 from genemoment.prepare.store import load_cohort
 
 
-def shared_example(tmp_path_factory, shards):
-    """One run for all of pytest-xdist's workers, whose folders lie side by side."""
-    base = tmp_path_factory.getbasetemp()
-    place = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"example_{shards}"
-    place.mkdir(exist_ok=True)
-    folder = place / "results"
-    with open(place / "output.json", "a+") as output:
-        fcntl.flock(output, fcntl.LOCK_EX)
-        output.seek(0)
-        if not (text := output.read()):
-            result = genemoment("example", "--out", folder, "--shards", shards)
-            output.write(text := json.dumps({"stdout": result.stdout, "stderr": result.stderr}))
-    return SimpleNamespace(folder=folder, **json.loads(text))
-
-
 @pytest.fixture(scope="session")
-def example_run(tmp_path_factory):
-    return shared_example(tmp_path_factory, 1)
+def example_run(made_once):
+    def run(place):
+        result = genemoment("example", "--out", place / "results", "--shards", 1)
+        output = {"stdout": result.stdout, "stderr": result.stderr}
+        (place / "output.json").write_text(json.dumps(output))
+
+    place = made_once("example", run)
+    output = json.loads((place / "output.json").read_text())
+    return SimpleNamespace(folder=place / "results", **output)
 
 
 @pytest.fixture(scope="session")
@@ -43,8 +33,9 @@ def example(example_run):
 
 
 @pytest.fixture(scope="session")
-def three_shards(tmp_path_factory):
-    return shared_example(tmp_path_factory, 3).folder
+def three_shards(made_once):
+    flags = ["--shards", 3, *NO_REPORT]
+    return made_once("three_shards", lambda out: genemoment("example", "--out", out, *flags))
 
 
 @pytest.fixture

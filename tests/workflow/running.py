@@ -21,6 +21,8 @@ GROWTH = [
     *("--groups", RESOURCES / "pathways.gmt", "--outcome", "growth", "--covariates", "age"),
 ]
 """The flags of the example's first analysis."""
+NO_REPORT = ["--", "--until", "merge"]
+"""For tests of the tables. Drawing the figures is half of a small run."""
 PATIENCE = 600  # seconds; only a hang should reach it
 
 

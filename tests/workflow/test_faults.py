@@ -7,6 +7,7 @@ import pytest
 from running import (
     COMMAND,
     GROWTH,
+    NO_REPORT,
     PATIENCE,
     assert_same_tables,
     execute,
@@ -120,7 +121,7 @@ def test_damaged_work_heals_in_one_run(finished, example):
     batch = next(finished.glob(".genemoment/*/*/batch_1.json"))
     for path in (batch, finished / "genes.tsv"):
         path.write_bytes(path.read_bytes()[:500])
-    result = genemoment("example", "--out", finished, "--shards", 1)
+    result = genemoment("example", "--out", finished, "--shards", 1, *NO_REPORT)
     assert "genes.tsv is no longer as it was written" in result.stderr
     assert "New: 0." in result.stderr
     assert_same_tables(finished, example)

@@ -19,7 +19,7 @@ from genemoment.launch.progress import Progress
 _GRACE_SECONDS = 60  # for Snakemake to cancel its cluster jobs
 _TICK_SECONDS = 1
 _TIED_SNAKEMAKE = """
-import os, signal, sys, threading
+import gc, os, signal, sys, threading
 from genemoment.pipeline.worker import start_worker
 
 def follow(pipe):
@@ -30,8 +30,16 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 start_worker(sys.argv.pop(1))
 threading.Thread(target=follow, args=[int(sys.argv.pop(1))], daemon=True).start()
 sys.argv[0] = "snakemake"
+gc.disable()  # Imports leave no garbage, and looking for it takes a fifth of their time.
 from snakemake.cli import main
-main()
+gc.freeze()
+gc.enable()
+try:
+    main()
+finally:  # The scheduler leaves a timer behind, for which the exit would wait a second.
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 """
 
 

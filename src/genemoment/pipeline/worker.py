@@ -7,6 +7,7 @@ environment), the script does the job itself. Nothing heavy may be imported at t
 """
 
 import contextlib
+import gc
 import json
 import os
 import pickle
@@ -32,6 +33,7 @@ _IN_ORDER_OF_NEED = (
     "matplotlib.backends.backend_pdf",
     "genemoment.inference.tester",
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # Snakemake sets these for a job of one thread, and the libraries read them when imported.
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -105,6 +107,7 @@ def _serve(listener: socket.socket) -> NoReturn:
         os.dup2(nowhere, sys.stdout.fileno())
         os.dup2(nowhere, sys.stderr.fileno())
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        gc.disable()  # Imports leave no garbage to look for.
         to_import = list(_IN_ORDER_OF_NEED)
         while True:
             if to_import and not select.select([listener], [], [], 0)[0]:
@@ -114,6 +117,9 @@ def _serve(listener: socket.socket) -> NoReturn:
             with connection:
                 if os.fork() == 0:
                     listener.close()
+                    gc.freeze()
+                    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+                    gc.enable()
                     _work_for(connection)
     finally:
         os._exit(1)

@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from genemoment.results.columns import MEANINGS, column_kind
+from genemoment.results.columns import GROUP_KEY, MEANINGS, column_kind
 from genemoment.results.folder import Results
 from genemoment.wording import phrases
 from genemoment.wording.methods import methods_paragraph
@@ -22,6 +22,10 @@ _MAX_CHARACTERS = 32_767
 _CUT = " [cut at Excel's limit for a cell]"
 _WIDEST = 70
 _GENES_NAMED = 30
+_ONLY_IN_THE_TABLE = (
+    "are of groups that had no conditional test, and whose genes do not stand out. genes.tsv has "
+    "them all."
+)
 _IN_WORDS = {
     "reading": "What the finding's direction means.",
     "size": "The effect of its score or gene, with the 95% interval.",
@@ -59,7 +63,8 @@ def _tables(
     yield "Summary", pd.DataFrame(told, columns=["analysis", "question", "answer", "methods"])
     yield "Groups", results.groups
     yield "Hits", _hits_table(answers)
-    yield "Genes", results.genes
+    genes = results.genes[_is_worth_a_row(results)]
+    yield "Genes", genes
     if len(results.gene_changes):
         yield "Gene changes", results.gene_changes
     if len(results.sample_quality):
@@ -75,11 +80,21 @@ def _tables(
         for name, analysis in analyses
         for entry in left_out(analysis)
     ]
+    if spared := len(results.genes) - len(genes):
+        omitted.append(("", "rows of the sheet Genes", spared, _ONLY_IN_THE_TABLE, ""))
     yield (
         "Left out",
         pd.DataFrame(omitted, columns=["analysis", "what", "count", "reason", "examples"]),
     )
     yield "Columns", pd.DataFrame((MEANINGS | _IN_WORDS).items(), columns=["column", "meaning"])
+
+
+def _is_worth_a_row(results: Results) -> pd.Series:
+    """Without the conditional test, a gene has the same score in every group that it is in."""
+    groups, rates = results.groups, {each.name: each.fdr for each in results.summaries}
+    standing_out = groups["q_competitive"] <= groups["analysis"].map(rates)
+    keys = pd.MultiIndex.from_frame(groups.loc[standing_out, GROUP_KEY])
+    return results.genes["z"].notna() | results.genes.set_index(GROUP_KEY).index.isin(keys)
 
 
 def _findings_table(answers: dict[str, Answer]) -> pd.DataFrame:
