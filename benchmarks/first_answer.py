@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from cohorts import DATA
-from whole_run import gene_names, write_cohort
+from whole_run import gene_names, planted, write_cohort
 
 REACTOME = DATA / "groups" / "ReactomePathways.gmt"
 CAMERA = """
@@ -50,8 +50,10 @@ def main() -> None:
     ours += ["--only", "enrichment"]
     with tempfile.TemporaryDirectory() as name:
         folder, times = Path(name), {title: [] for title in ("genemoment", *READERS)}
-        names = gene_names(REACTOME.read_text().splitlines(), given.genes, None)
-        write_cohort(folder, given.samples, names, 1)
+        lines = REACTOME.read_text().splitlines()
+        write_cohort(
+            folder, given.samples, gene_names(lines, given.genes, None), 1, 0, planted(lines)
+        )
         for repeat in range(given.repeats):
             times["genemoment"].append(seconds([*ours, f"--out=out_{repeat}"], folder))
             for reader, reading in READERS.items():

@@ -19,12 +19,16 @@ import simulated
 from cohorts import DATA
 from threadpoolctl import threadpool_limits
 
+from genemoment.analyse.conditional import ConditionalTests
 from genemoment.analyse.design import designs
+from genemoment.analyse.enriching import enrich
 from genemoment.inputs.record import Record
 from genemoment.inputs.settings import CohortSettings, group_sources
 from genemoment.pipeline.costs import Workload, testing_megabytes
+from genemoment.prepare.analysis import prepare_analysis
 from genemoment.prepare.cohort import prepare_cohort
 from genemoment.prepare.groups import Group, define_groups
+from genemoment.prepare.question import AnalysisSettings
 from genemoment.prepare.store import Cohort, Reading, load_cohort, save_cohort
 
 
@@ -92,13 +96,17 @@ def hallmark_job() -> Job:
 def run(job: Job) -> tuple[float, float]:
     """The seconds to set up, and those of all the groups."""
     start = time.process_time()
-    (design,) = designs(job.cohort, job.questions, job.method, True, 0)
-    design.described()
+    settings = {key: AnalysisSettings(**asked) for key, asked in job.questions.items()}
+    options = {"method": job.method, "review": False}
+    analyses = {key: prepare_analysis(job.cohort, settings[key], **options) for key in settings}
+    (design,) = designs(analyses, job.method, True, 0)
     for key in design.analyses:
-        design.explainer.enrichment(key, [job.groups[0].positions])
+        enrich(design, key, job.groups, 3, 500)
+    tests = ConditionalTests(design)
+    design.tester.fit(job.groups[0].positions[:1])  # The first fit sets up the spectrum.
     ready = time.process_time()
     for group in job.groups:
-        if {cells["status"] for cells in design.test(group, 3, 500).values()} != {"ok"}:
+        if {cells["status"] for cells in tests.test(group, 3, 500).values()} != {"ok"}:
             raise RuntimeError(f"The group {group.name} was not tested.")
     return ready - start, time.process_time() - ready
 
@@ -128,6 +136,7 @@ def row(case: Case | str, in_decompositions: bool) -> str:
             setup, testing, peak = pool.apply(measure, (job._replace(cohort=None), path))
     workload = Workload(n, p, getattr(case, "arms", 1), len(job.questions), method=job.method)
     estimate = workload.preparation() + sum(map(workload.group, sizes))
+    estimate += len(job.questions) * workload.enrichment(len(sizes), case != HALLMARK)
     cells = [f"{n:,}", f"{p:,}", len(sizes), round(np.mean(sizes)), workload.arms]
     cells += [workload.outcomes, job.method, f"{setup:.2f}", f"{testing / len(sizes):.3f}"]
     cells += [f"{setup + testing:.1f}", f"{estimate:.1f}"]

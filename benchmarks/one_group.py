@@ -84,9 +84,8 @@ def main() -> None:
     genes, outcome = cohort(N, P)
     start = time.process_time()
     tester = GroupTester(genes, genes=[f"g{j}" for j in range(P)])
-    n_factors = tester.overview().n_factors
     print(f"Once for each cohort: {time.process_time() - start:.2f} s")
-    tester.fit(range(SIZE)).test(outcome)  # loads the compiled code
+    n_factors = tester.fit(range(SIZE)).test(outcome).n_factors  # loads the compiled code
     matrices = {
         "the matrix": genes,
         "the matrix less its factors": without_factors(genes, n_factors),

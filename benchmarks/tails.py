@@ -11,13 +11,14 @@ from unittest import mock
 
 import numpy as np
 
-from genemoment.inference.tester import GroupTester, fit, scores
+from genemoment.inference import fit, gene_scores
+from genemoment.inference.tester import GroupTester
 
 SHAPES = ((200, 500), (100, 5000), (500, 20_000))
 GROUP_SIZES = (3, 20, 100, 400)
 GROUPS = 3
 NULL_DRAWS = 10
-TAIL_FUNCTIONS = ((fit, "step_down"), (fit, "max_tail"), (scores, "sum_tail"))
+TAIL_FUNCTIONS = ((fit, "step_down"), (fit, "max_tail"), (gene_scores, "sum_tail"))
 
 
 @contextmanager

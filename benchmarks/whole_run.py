@@ -1,9 +1,11 @@
 """Whole runs through the command, from text files to the report.
 
-    whole_run.py --gmt FILE --against OTHER/bin/genemoment    a collection, beside another version
+    whole_run.py --gmt FILE                                   a collection, on a simulated cohort
+    whole_run.py --gmt FILE --against OTHER/bin/genemoment    beside another version
     whole_run.py --gmt FILE --cohort FOLDER --outcomes 1 16   one outcome, beside many
+    whole_run.py --gmt FILE --columns 100                     with a wide sample sheet
     whole_run.py --gmt FILE --every 10 --cores 1 2            one core, beside two
-    whole_run.py --random 250 2500 25000 --samples 50 --genes 500
+    whole_run.py --random 250 2500 --samples 50 --genes 500
 
 The runs that are compared take turns of a few seconds, so that a busy machine slows them alike.
 Wall times still need a quiet one. CPU time and memory are sampled from Linux ten times a second.
@@ -13,13 +15,13 @@ A new install compiles on its first run, so run `genemoment example` with it bef
 import argparse
 import contextlib
 import itertools
-import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -28,21 +30,9 @@ import pandas as pd
 import psutil
 import simulated
 
-from genemoment.pipeline.costs import Workload, balanced_shards
-
-CLUSTER_JOBS = 100
 RANDOM_GROUP_SIZE = 4
 TURN_SECONDS = 2
 COMMAND = [sys.executable, "-m", "genemoment"]
-
-
-@dataclass
-class Process:
-    rule: str
-    born: float
-    seen: float = 0.0
-    cpu: float = 0.0
-    peak: float = 0.0
 
 
 @dataclass
@@ -54,15 +44,12 @@ class Run:
     wall: float = 0.0
     peak: float = 0.0
     """The most megabytes that all processes held at once, shared pages counted once."""
-    processes: dict[int, Process] = field(default_factory=dict)
-
-    @property
-    def shards(self) -> list[Process]:
-        return [one for one in self.processes.values() if one.rule == "test_groups"]
+    seconds: dict[int, float] = field(default_factory=dict)
+    """The CPU time of each process."""
 
     @property
     def cpu(self) -> float:
-        return sum(one.cpu for one in self.processes.values())
+        return sum(self.seconds.values())
 
     def advance(self, folder: Path) -> bool:
         """Take a turn. False if the run has ended."""
@@ -96,24 +83,38 @@ class Run:
     def sample(self, with_total: bool) -> None:
         total = 0.0
         for process in self.family():
-            with contextlib.suppress(psutil.Error, OSError, IndexError):  # It has just ended.
-                status = Path(f"/proc/{process.pid}/status").read_text()
-                peak = int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) * 1024 / 1e6
-                script = re.search(r"\.(\w+)\.py$", process.cmdline()[-1])
-                one = self.processes.setdefault(process.pid, Process("", self.wall))
-                one.rule, one.peak = script[1] if script else "command and Snakemake", peak
-                one.seen, one.cpu = self.wall, sum(process.cpu_times()[:2])
+            with contextlib.suppress(psutil.Error, OSError):  # It has just ended.
+                self.seconds[process.pid] = sum(process.cpu_times()[:2])
                 total += process.memory_full_info().pss / 1e6 if with_total else 0
         self.peak = max(self.peak, total)
 
 
-def write_cohort(folder: Path, n: int, names: list[str], n_outcomes: int) -> None:
+def write_cohort(
+    folder: Path,
+    n: int,
+    names: list[str],
+    n_outcomes: int,
+    n_columns: int = 0,
+    planted: Sequence[list[str]] = (),
+) -> None:
+    """The sheet starts with `n_columns` of noise: numbers, and categories of up to seven levels."""
     genes, first = simulated.cohort(n, len(names))
+    signal = (first - first.mean()) / first.std()
+    for members in planted:  # so that there are findings to check and to draw
+        genes[:, np.isin(names, members)] += 0.2 * signal[:, None]
     outcomes = np.vstack([simulated.outcomes(genes, n_outcomes)[1:], first])
     samples = pd.Index([f"s{i}" for i in range(n)], name="sample")
     matrix = pd.DataFrame((genes.T + 8).round(4), pd.Index(names, name="gene"), samples)
     matrix.to_csv(folder / "expression.tsv", sep="\t")
-    pd.DataFrame(outcomes.T, samples).add_prefix("y").to_csv(folder / "samples.tsv", sep="\t")
+    rng = np.random.default_rng(2)
+    noise = {
+        f"column{at}": rng.choice(list("ABCDEFG")[: 2 + at % 6], n)
+        if at % 2
+        else rng.normal(size=n)
+        for at in range(n_columns)
+    }
+    sheet = pd.DataFrame(noise, samples).join(pd.DataFrame(outcomes.T, samples).add_prefix("y"))
+    sheet.to_csv(folder / "samples.tsv", sep="\t")
 
 
 def gene_names(lines: list[str], count: int, symbols: Path | None) -> list[str]:
@@ -125,6 +126,12 @@ def gene_names(lines: list[str], count: int, symbols: Path | None) -> list[str]:
     names += [f"GENE{j}" for j in range(count)]
     distinct = list({name.upper(): name for name in names}.values())
     return np.random.default_rng(0).permutation(distinct[:count]).tolist()
+
+
+def planted(lines: list[str]) -> list[list[str]]:
+    """The genes of five groups of 30 to 200."""
+    groups = [line.split("\t")[2:] for line in lines]
+    return [genes for genes in groups if 30 <= len(genes) <= 200][:5]
 
 
 def random_groups(count: int, names: list[str]) -> list[str]:
@@ -153,7 +160,7 @@ def planned_runs(given: argparse.Namespace, cohort: Path) -> list[Run]:
     for version, count, cores in itertools.product(versions, given.outcomes, given.cores):
         command = [*versions[version], "run", *files, "--outcome", *columns[-count:]]
         command += [f"--cores={cores}", f"--out=out_{len(runs)}"]
-        slower = versions[version] != COMMAND or count > min(given.outcomes)
+        slower = count > min(given.outcomes)
         label = f"{version}, {count} outcome(s), {cores} core(s)"
         runs.append(Run(label, command, TURN_SECONDS * (2.5 if slower else 1)))
     return runs
@@ -164,23 +171,6 @@ def describe(run: Run, table: pd.DataFrame) -> None:
     print(f"\n{run.label}: {len(tested):,} tests of {tested['n_genes'].sum():,.0f} genes")
     print(f"Statuses: {table['status'].value_counts().to_dict()}")
     print(f"CPU {run.cpu:.0f} s, wall {run.wall:.0f} s; all processes peaked at {run.peak:.0f} MB")
-    print("| Step | Processes | CPU, s | Largest peak, MB |\n|---|---|---|---|")
-    steps = pd.DataFrame(run.processes.values()).groupby("rule", sort=False)
-    for rule, step in steps:
-        print(f"| {rule} | {len(step)} | {step['cpu'].sum():.0f} | {step['peak'].max():.0f} |")
-
-
-def project(run: Run, table: pd.DataFrame, workload: Workload) -> None:
-    """The measured time outside the shards, a job's start, and the fullest shard's share."""
-    costs = [workload.group(int(size)) for size in table["n_genes"][table["status"] == "ok"]]
-    shards = balanced_shards(costs, CLUSTER_JOBS)
-    share = max(sum(costs[group] for group in shard) for shard in shards) / sum(costs)
-    testing = max(one.seen for one in run.shards) - min(one.born for one in run.shards)
-    job = workload.start() + share * sum(one.cpu for one in run.shards)
-    print(
-        f"Projection for {CLUSTER_JOBS} jobs, queueing apart: {run.wall - testing:.0f} s outside "
-        f"the shards + {job:.0f} s for the longest = {run.wall - testing + job:.0f} s"
-    )
 
 
 def arguments() -> argparse.Namespace:
@@ -196,6 +186,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--genes", type=int, default=20_000)
     parser.add_argument("--cores", type=int, nargs="+", default=[1])
     parser.add_argument("--outcomes", type=int, nargs="+", default=[1], help="the last columns")
+    parser.add_argument("--columns", type=int, default=0, help="columns of noise in the sheet")
     parser.add_argument("--cohort", type=Path, help="a folder with expression.* and samples.tsv")
     parser.add_argument("--against", type=Path, nargs=1, default=[], help="an installed command")
     return parser.parse_args()
@@ -209,7 +200,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if not given.cohort:
-            write_cohort(folder, given.samples, names, max(given.outcomes))
+            write_cohort(
+                folder, given.samples, names, max(given.outcomes), given.columns, planted(lines)
+            )
         for groups in collections:
             work = Path(tempfile.mkdtemp(dir=folder))
             (work / "sets.gmt").write_text("\n".join(groups[:: given.every]), encoding="utf-8")
@@ -221,12 +214,10 @@ def main() -> None:
             ]
             for run, table in zip(runs, tables, strict=True):
                 describe(run, table)
-            if not given.cohort:
-                project(runs[0], tables[0], Workload(given.samples, given.genes))
-            for run, table in zip(runs[1:], tables[1:], strict=True):
+            for run in runs[1:]:
                 print(
                     f"{run.label}, over the first: CPU {run.cpu / runs[0].cpu:.2f}, wall "
-                    f"{run.wall / runs[0].wall:.2f}; identical tables: {table.equals(tables[0])}"
+                    f"{run.wall / runs[0].wall:.2f}"
                 )
 
 

@@ -8,7 +8,6 @@ import pytest
 import yaml
 from running import (
     GROWTH,
-    NO_REPORT,
     RESOURCES,
     assert_same_growth,
     fits_made,
@@ -106,8 +105,10 @@ def test_added_groups_alone_are_tested_in_one_job_and_forcing_tests_all(example,
     added.write_text("".join(f"NEW_{n}\t\tG00{n}\tG10{n}\tG20{n}\n" for n in (1, 2, 3)))
     flags = [groups if flag == RESOURCES / "pathways.gmt" else flag for flag in GROWTH]
     command = ["run", *flags, "--groups", added, "--out", folder]
-    result = genemoment(*command, *NO_REPORT, "--jobs", 100, "--cores", 1)
-    assert rules_run(folder) == ["merge", "plan_shards", "prepare_cohort", "test_groups"]
+    result = genemoment(*command, "--", "--jobs", 100, "--cores", 1)
+    assert rules_run(folder) == [
+        *("merge", "plan_shards", "prepare_cohort", "test_groups", "write_report")
+    ]
     assert fits_made(folder) == 3
     assert "Tests kept from earlier runs: 38. New: 3." in result.stderr
     assert len(list(folder.glob(".genemoment/*/cohort.h5ad"))) == 1

@@ -91,6 +91,7 @@ def _connect() -> socket.socket | None:
 
 
 def _do_job(snakemake: Any) -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with job(snakemake.log[0]):
         getattr(import_module("genemoment.pipeline.rule_work"), snakemake.params.work)(snakemake)
 
@@ -118,7 +119,6 @@ def _serve(listener: socket.socket) -> NoReturn:
                 if os.fork() == 0:
                     listener.close()
                     gc.freeze()
-                    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
                     gc.enable()
                     _work_for(connection)
     finally:
