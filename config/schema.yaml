@@ -1,6 +1,6 @@
-# Every key that a config may hold. README.md, beside this file, is the manual.
-# The keys that say how files are read are declared in genemoment/inputs/settings.py, and are
-# added to `cohorts`, `analyses` and the entries of `groups` when this schema is loaded.
+# Every key that a config may hold. README.md, beside this file, is written from it.
+# The keys of `cohorts`, `analyses` and the entries of `groups` are declared in the package, as
+# CohortSettings, AnalysisSettings and GroupSource, and are added when this schema is loaded.
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
@@ -13,6 +13,7 @@ properties:
     default: results
 
   cohorts:
+    description: The cohorts, each under a name.
     type: object
     minProperties: 1
     additionalProperties:
@@ -20,6 +21,7 @@ properties:
       additionalProperties: false
       properties:
         groups: &groups
+          description: The collections of gene sets. A cohort's own list replaces the top-level one.
           type: array
           minItems: 1
           items: {type: object, additionalProperties: false, properties: {}}
@@ -27,17 +29,20 @@ properties:
   groups: *groups
 
   analyses:
+    description: The analyses, each under a name.
     type: object
     minProperties: 1
     additionalProperties:
       type: object
       additionalProperties: false
       properties:
-        cohort: {type: string}
+        cohort:
+          description: The name of its cohort, which is needed if there are several.
+          type: string
 
   # From here to `only`: defaults, which each analysis may override.
   method:
-    description: The adjusted test, or the paper's test to the letter.
+    description: The conditional test as we adjust it, or as it was published.
     type: string
     enum: [adjusted, published]
     default: adjusted
@@ -67,7 +72,9 @@ properties:
     exclusiveMaximum: 1
     default: 0.05
   correction:
-    description: Benjamini-Hochberg, Benjamini-Yekutieli or Holm.
+    description: >-
+      The correction for multiple testing, within each analysis and collection: that of Benjamini
+      and Hochberg, of Benjamini and Yekutieli, or of Holm.
     type: string
     enum: [bh, by, holm]
     default: bh
@@ -79,12 +86,15 @@ properties:
     enum: [enrichment]
 
   shards:
-    description: "The jobs that share the tests. Default: chosen from the amount of work."
+    description: >-
+      The number of jobs that share the tests, which changes no result. By default, it follows the
+      amount of work.
     type: integer
     minimum: 1
     maximum: 10000
 
   replicates:
+    description: Sets of analyses that ask one question of different samples, each under a name.
     type: object
     default: {}
     additionalProperties:
@@ -92,16 +102,32 @@ properties:
       additionalProperties: false
       required: [analyses]
       properties:
-        analyses: {type: array, minItems: 2, uniqueItems: true, items: {type: string}}
-        at_least: {type: integer, minimum: 2, default: 2}
-        distinct_samples: {type: boolean, default: false}
+        analyses:
+          description: The names of two or more analyses that share no samples.
+          type: array
+          minItems: 2
+          uniqueItems: true
+          items: {type: string}
+        at_least:
+          description: A group replicates if it has an effect in at least this many of them.
+          type: integer
+          minimum: 2
+          default: 2
+        distinct_samples:
+          description: Whether equal sample ids in different cohorts are different individuals.
+          type: boolean
+          default: false
 
   calibration:
+    description: The settings of `genemoment calibrate`.
     type: object
     additionalProperties: false
     default: {}
     properties:
-      always: {type: boolean, default: false}
+      always:
+        description: Whether to calibrate in every run.
+        type: boolean
+        default: false
       groups:
         description: How many of the groups are drawn to simulate outcomes for.
         type: integer
@@ -114,6 +140,7 @@ properties:
         default: 10
 
   study:
+    description: The settings of `genemoment study`.
     type: object
     additionalProperties: false
     default: {}

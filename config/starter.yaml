@@ -9,6 +9,7 @@ cohorts:
   my_cohort:
     expression: expression.tsv # genes by samples, either way round
     samples: samples.tsv # one row for each sample
+    # pseudobulk: [donor, treatment] # single cells: sum them by these columns
 
 groups: # each file is one collection, corrected for multiple testing on its own
   - pathways.gmt
@@ -16,6 +17,9 @@ groups: # each file is one collection, corrected for multiple testing on its own
 analyses:
   my_analysis:
     outcome: outcome # a column of the sample sheet: numbers, two levels or a time
+    # condition: treatment # in place of `outcome`, for an experiment
+    # reference: vehicle # the level that the others are compared with
+    # split: cell_type # the same question in each subgroup
     # event: status # survival: did follow-up end in the event?
     # subject: patient # several samples from one individual
     # keep: [tissue=tumour]
@@ -25,6 +29,7 @@ analyses:
     # arms: [drug, placebo]
     # versus: other_outcome # paired: two outcomes measured on the same samples
 
+# only: enrichment # a first answer in seconds, without the conditional test
 # min_size: 3
 # max_size: 500
 # fdr: 0.05

@@ -1,4 +1,5 @@
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -82,11 +83,12 @@ def test_a_path_that_could_mean_two_files_is_refused(load, tmp_path):
         load(BASE + ANALYSIS, tmp_path / "other")
 
 
-def test_the_manual_has_every_key():
+def test_the_manual_of_settings_is_current_and_has_every_key():
     def keys(schema):
         inner = [*schema.get("properties", {}).values(), schema.get("items")]
         inner.append(schema.get("additionalProperties"))
         return set(schema.get("properties", ())).union(*map(keys, filter(None, inner)))
 
     manual = (CHECKOUT / "config" / "README.md").read_text()
+    assert manual == runpy.run_path(CHECKOUT / "docs" / "write_settings.py")["manual"]()
     assert keys(config_schema()) - set(re.findall(r"`(\w+)`", manual)) == set()

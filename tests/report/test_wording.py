@@ -3,10 +3,11 @@ from folders import Group, analysis, typical_groups, write_folder
 
 from genemoment.report.terminal import closing_lines, headlines
 from genemoment.results.folder import Results
-from genemoment.results.question import Procedure
+from genemoment.results.question import Procedure, Sides
 from genemoment.wording import omissions
 from genemoment.wording.caution_texts import group_cautions
 from genemoment.wording.intervals import Effect, EffectScale
+from genemoment.wording.phrases import change_by_arm
 from genemoment.wording.stories import answers
 
 
@@ -73,6 +74,19 @@ def test_a_hit_of_one_gene_is_that_gene_and_a_reversed_sign_is_told(tmp_path, al
     assert story.heading == "ESR1, in 1 group"
     assert story.reading == "higher in tumour, given other genes"
     assert story.cautions == caution
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "told"),
+    [
+        (2.5, 0.9, "rises more in old than in new"),
+        (-0.5, -2, "falls less in old than in new"),
+        (2.5, -0.1, "rises more in old than in new"),
+        (-1, 1.2, "falls in old and rises in new"),
+    ],
+)
+def test_the_changes_of_two_arms_are_told_as_they_go(first, second, told):
+    assert change_by_arm(Sides("arm", "old", "new", "chosen"), first, second) == told
 
 
 def test_a_programme_with_few_measured_members_is_flagged(tmp_path):

@@ -35,3 +35,12 @@ def test_many_small_effects_are_described_by_the_leading_half(tmp_path):
     (finding,) = findings(tmp_path, A={"U": 2, "V": -1.9, "W": 1.5, "X": 1.4, "Y": 1.3})
     assert finding.diffuse
     assert finding.drivers == {"U": 2, "V": -1.9}
+
+
+def test_of_programmes_with_one_q_value_the_one_whose_genes_stand_out_most_leads(tmp_path):
+    def programme(gene, p, by_genes):
+        return Group({gene: 5}, enriched=p, cells={"p_competitive": by_genes})
+
+    groups = {"MILD": programme("X", 0.003, 1e-3), "CLEAR": programme("Y", 0.004, 1e-19)}
+    results = Results(write_folder(tmp_path, analysis("a", groups), compare=False))
+    assert results.findings["name"].tolist() == ["CLEAR", "MILD"]

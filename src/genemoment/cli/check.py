@@ -88,7 +88,7 @@ def _sample_lines(cohort: Cohort, prepared: Prepared, settings: Settings) -> Ite
             ((links[at], name) for name, links in fields["links"].items()), reverse=True
         )
         named = [f"{name} ({share:.0%})" for share, name in shares[:3] if share >= _TELLING_SHARE]
-        link = f"goes with {', '.join(named)}" if named else "goes clearly with no column"
+        link = f"goes with {', '.join(named)}" if named else "has no clear link to any column"
         yield f"Component {at + 1}{where} ({explained:.0%} of the variance) {link}."
 
 

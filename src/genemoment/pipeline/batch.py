@@ -167,7 +167,8 @@ class Batch:
         sizes = {at: len(lists.groups[at].positions) for at in lists.digests if at != ENRICHMENT}
         workload, tasks = _workload(design), list[tuple[int, tuple[str, ...], float]]()
         for key, analysis in design.analyses.items():
-            cost = workload.enrichment(len(lists.groups), analysis.outcome.is_linear)
+            by_change = analysis.procedure.enrichment == "change"
+            cost = workload.enrichment(len(lists.groups), analysis.outcome.is_linear, by_change)
             self.estimates["enrichment_seconds"] += cost
             if lists.digests[ENRICHMENT] not in have[key]:
                 tasks.append((ENRICHMENT, (key,), cost))

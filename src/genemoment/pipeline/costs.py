@@ -51,10 +51,16 @@ class Workload:
         shared = self._seconds(3e-3, 2e-9, 1e-8) + 1e-5 * self.n_samples
         return shared + size * gene + self.outcomes * outcome
 
-    def enrichment(self, n_groups: int, is_linear: bool) -> float:
-        """The enrichment test of one outcome. A likelihood is maximised for each group."""
+    def enrichment(self, n_groups: int, is_linear: bool, by_change: bool = False) -> float:
+        """The enrichment test of one analysis.
+
+        Unless its model is linear, a likelihood is maximised for each group. A test by change fits
+        every gene anew.
+        """
         each = self.n_samples * (1e-7 if is_linear else 1e-6) * self.arms
-        return 0.01 + 3e-8 * self.n_samples * self.n_genes + n_groups * each
+        return (
+            0.01 + (2e-8 if by_change else 1e-9) * self.n_samples * self.n_genes + n_groups * each
+        )
 
     def draw(self) -> float:
         """One more simulated outcome for a group that is fitted."""

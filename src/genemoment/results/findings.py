@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from genemoment.results.columns import GROUP_NAME
@@ -96,7 +97,15 @@ def finding_row(finding: Finding, notes: FindingNotes) -> dict[str, Any]:
 
 
 def enriched_groups(groups: pd.DataFrame, fdr: float) -> pd.DataFrame:
-    return groups[groups["q_enriched"] <= fdr].sort_values("p_enriched", kind="stable")
+    """The enriched groups, strongest first.
+
+    Few samples give many groups one q-value. Of those, the one whose genes stand out most leads.
+    """
+    hits = groups[groups["q_enriched"] <= fdr]
+    p, by_genes = hits["p_enriched"], hits["p_competitive"]
+    tied = p.groupby([hits["collection"], hits["q_enriched"]]).transform("min")
+    # Results of format version 2 have no p_competitive, and keep their order.
+    return hits.iloc[np.lexsort((p, by_genes, tied.where(by_genes.notna(), p)))]
 
 
 def driver_genes(tested: pd.DataFrame, genes: pd.DataFrame, fdr: float) -> pd.DataFrame:

@@ -44,7 +44,7 @@ COMPARISON = "comparison.tsv"
 REPLICATES = "replicates.tsv"
 SUMMARIES = "plot_data/analyses.json"
 POINTS = "plot_data/points.tsv.gz"
-_FEW_PROGRAMMES, _FEW_SAMPLES, _MOST_LEADS = 3, 40, 5
+_FEW_HITS, _FEW_SAMPLES, _MOST_LEADS = 3, 40, 5
 
 
 def read_table(path: Path, required: Sequence[str] = ()) -> pd.DataFrame:
@@ -141,12 +141,12 @@ class AnalysisResults:
 
     @cached_property
     def leads(self) -> list[Finding]:
-        """The best leads, where there are few findings and too few samples to expect more."""
+        """The best leads, where there are few hits and too few samples to expect more."""
         summary, fewest = self.summary, min(self.summary.arm_sizes)
         if summary.question.has_two_classes:
             counts = np.unique(summary.outcome_values, return_counts=True)[1]
             fewest = min(fewest, 2 * counts.min())
-        if len(self.programmes) > _FEW_PROGRAMMES or fewest >= _FEW_SAMPLES:
+        if len(self.enriched) > _FEW_HITS or fewest >= _FEW_SAMPLES:
             return []
         # A lead that overlaps a finding tells nothing new.
         told = {gene for finding in self.programmes for gene in finding.drivers}

@@ -21,7 +21,6 @@ from genemoment.storage import FORMAT_VERSION, refuse_later_format
 
 _STEPS = 127
 _UNUSED = -128
-_GENES_PER_BLOCK = 2048
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,12 +107,8 @@ def sample_fingerprints(
     after quantile normalisation every sample has the same.
     """
     order = np.argsort(np.asarray(genes, dtype=object), kind="stable")
-    digests = [hashlib.blake2b(digest_size=8) for _ in rows]
-    for start in range(0, order.size, _GENES_PER_BLOCK):
-        block = expression[np.ix_(rows, order[start : start + _GENES_PER_BLOCK])]
-        for digest, sample in zip(digests, block.astype("<f4"), strict=True):
-            digest.update(sample.tobytes())
-    return [digest.hexdigest() for digest in digests]
+    samples = (expression[row].take(order).astype("<f4") for row in rows)
+    return [hashlib.blake2b(sample.tobytes(), digest_size=8).hexdigest() for sample in samples]
 
 
 def pack_points(gene_residual: Floats, outcome_residual: Floats) -> str:
