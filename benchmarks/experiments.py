@@ -28,7 +28,7 @@ from scipy.sparse import csr_matrix, vstack
 import genemoment as gm
 
 HALLMARK = DATA / "groups" / "h.all.v7.0.symbols.gmt"
-SCANS, RANDOM_SETS, SPLIT_SCANS = 300, 2000, 200
+SCANS, RANDOM_SETS, SPLIT_SCANS = 300, 2000, 1000
 LIMMA = """
 suppressMessages({library(limma); library(edgeR)})
 given <- commandArgs(TRUE)
@@ -261,12 +261,12 @@ def simulated_cells(rng: np.random.Generator, n_types: int) -> anndata.AnnData:
 
 
 def split(seed: int) -> None:
-    rng, tables, n_types = np.random.default_rng(seed), [], 11
+    rng, tables, n_types = np.random.default_rng(seed), [], 21
     sets = {f"set{k}": [f"G{at}" for at in range(40 * k, 40 * k + 40)] for k in range(20)}
     design = {"condition": "time", "subject": "donor", "split": "cell_type"}
     for draw in range(SPLIT_SCANS // (n_types - 1)):
         cells = simulated_cells(rng, n_types)
-        results = gm.run(cells, sets, pseudobulk=["donor", "time"], **design)
+        results = gm.run(cells, sets, pseudobulk=["donor", "time"], cores=1, **design)
         tables.append(results.groups.assign(draw=draw))
     table = pd.concat(tables).assign(hit=lambda table: table["q_enriched"] <= 0.05)
     planted, is_set = table["analysis"] == "time_T0", table["group"] == "set0"

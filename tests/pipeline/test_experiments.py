@@ -3,10 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from in_process import SETS, noise, run, shifted, told
+from in_process import SETS, cohort_files, noise, run, shifted, told
 
 from genemoment.api.merging import merge_folders
 from genemoment.errors import InputError
+from genemoment.inputs.settings import CohortSettings
+from genemoment.pipeline.batch import Batch
+from genemoment.pipeline.calibrating import calibrate_shard
+from genemoment.prepare.cohort import prepare_cohort
 from genemoment.wording.omissions import analysis_warnings
 
 DRUG = {"drug": ["control", "aspirin"] * 3}
@@ -98,3 +102,16 @@ def test_the_same_donors_in_two_cell_types_are_no_replicates(tmp_path):
     results = run(tmp_path, noise(16), sheet, condition="y", split="type")
     with pytest.raises(InputError, match="share 4 subjects"):
         merge_folders([results.folder], tmp_path / "merged", replicates=[["a_B", "a_T"]])
+
+
+@pytest.mark.parametrize("size", [6, 16])
+def test_calibration_takes_a_real_change_away_and_finds_a_planted_one(tmp_path, size):
+    treated = np.tile([0, 1], size // 2)
+    files = cohort_files(tmp_path, shifted(noise(size), "set0", 3 * treated), {"y": treated})
+    cohort = prepare_cohort(CohortSettings(**files))
+    settings = {"method": "adjusted", "standardize": True, "seed": 0, "min_size": 3}
+    settings |= {"max_size": 500, "groups": [{"sets": SETS}], "analyses": {"a": {"condition": "y"}}}
+    draws = calibrate_shard(cohort, Batch.plan(cohort, settings), 1, 1, groups=5, draws=4)
+    rates = (draws["p_value"] <= 0.05).groupby([draws["kind"], draws["effect"]]).mean()
+    assert rates["enrichment_null", 0] < 0.1
+    assert rates["enrichment_power", 0.125] < 0.6 and rates["enrichment_power", 2] == 1

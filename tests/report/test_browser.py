@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 from folders import AWKWARD, SCRIPT, Group, analysis, write_folder
+from in_process import noise, run, shifted
 from scipy import stats
 
 from genemoment.inference.tester import GroupTester
@@ -51,7 +52,12 @@ def assert_figures_show(page):
 
 
 def page_only(folder, one_analysis):
-    results = Results(write_folder(folder, one_analysis, compare=False))
+    return page_of(Results(write_folder(folder, one_analysis, compare=False)))
+
+
+def page_of(results):
+    """Write the page alone, without its figures."""
+    folder = results.folder
     figures = Gallery(folder / "figures")
     text = render_page(page_content(results, answers(results), figures, None, False), figures)
     (folder / "report.html").write_text(text, encoding="utf-8")
@@ -251,3 +257,20 @@ def test_ten_thousand_groups_put_one_page_of_rows_in_the_document(visit, tmp_pat
     assert sort_by(page, "Group")[0] == "Set 09999"
     assert search(page, "G10003") == ["Set 09999"]
     assert open_group(page, "Set 09999").locator(".point").count() == 40
+
+
+def test_an_experiment_opens_on_its_contrasts_and_has_no_empty_conditional_list(visit, tmp_path):
+    day = np.tile([0, 3, 7], 3)
+    X = shifted(noise(9), "set0", (day == 7) * 2 + (day == 3) * np.repeat([0.5, 3, 2], 3))
+    results = run(tmp_path, X, {"day": day}, condition="day", reference="0", only=None)
+    page = visit(page_of(results))
+    assert page.locator(f"{SHOWN} h1").inner_text() == "Which gene groups change with day?"
+    early, late = page.locator(".grid td").all_inner_texts()
+    assert "↑" in late and "↑" not in early
+    assert page.locator(f"{SHOWN} .lead").inner_text().count("conditional test") == 1
+    page.locator(".grid").get_by_role("link", name="day = 3").click()
+    assert "set0" in page.locator("#analysis-1:not([hidden]) .leads").inner_text()
+    assert page.locator(f"{SHOWN} .lists .own").count() == 0
+    headings = " ".join(page.locator(f"{SHOWN} .groups thead th").all_inner_texts())
+    assert "Log fold change" in headings and "conditional" not in headings
+    assert names(page)[0] == "set0"

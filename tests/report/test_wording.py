@@ -7,6 +7,7 @@ from genemoment.results.question import Procedure, Sides
 from genemoment.wording import omissions
 from genemoment.wording.caution_texts import group_cautions
 from genemoment.wording.intervals import Effect, EffectScale
+from genemoment.wording.once import said_once
 from genemoment.wording.phrases import change_by_arm
 from genemoment.wording.stories import answers
 
@@ -160,3 +161,10 @@ def test_a_warning_on_every_group_moves_to_the_top(tmp_path, others, at_the_top)
     results = results_of(tmp_path, groups)
     assert len(omissions.analysis_warnings(results)) == at_the_top
     assert len(group_cautions(results)) == 1 - at_the_top
+
+
+def test_what_is_said_of_many_analyses_is_said_once():
+    said = {f"y{n}": ["Look at S3.", f"The column 'y{n}' lacks {n} values."] for n in range(500)}
+    first, second = said_once(said)
+    assert first == "Look at S3."
+    assert second.startswith("y0: The column 'y0' lacks 0 values.") and "494 more" in second

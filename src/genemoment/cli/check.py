@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 from genemoment.analyse.describing import overview
 from genemoment.analyse.design import designs
@@ -19,6 +20,7 @@ from genemoment.prepare.store import Cohort
 from genemoment.report.terminal import FEW_ANALYSES
 from genemoment.wording.omissions import conditional_omissions
 from genemoment.wording.once import said_once
+from genemoment.wording.phrases import listed
 
 _OTHER_STEPS_SECONDS = 5
 _TELLING_SHARE = 0.2
@@ -71,12 +73,11 @@ def _sample_lines(cohort: Cohort, prepared: Prepared, settings: Settings) -> Ite
         for name in (name for name in MEASURES if name in quality):
             low, middle, high = quality[name].quantile([0, 0.5, 1])
             yield f"{name}: {low:,.0f} to {high:,.0f} {MEASURES[name].unit}, median {middle:,.0f}."
-    judged = (analysis.cohort.quality for analysis in prepared.analyses.values())
-    flagged = {
-        name for table in judged if table is not None for name in table.index[table["flags"] != ""]
-    }
+    judged = {id(each.cohort): each.cohort.quality for each in prepared.analyses.values()}.values()
+    flags = (table["flags"].items() for table in judged if table is not None)
+    flagged = {name: text for name, text in chain.from_iterable(flags) if text}
     if flagged:
-        yield f"Flagged: {counted(len(flagged), 'sample')}. The warnings below name those in use."
+        yield f"Flagged: {listed([f'{name} ({flags})' for name, flags in flagged.items()], 8)}."
     else:
         yield "No sample is flagged as a failed library, an outlier, a copy or a block of zeros."
     design = next(designs(prepared.analyses, "adjusted", True, 0))

@@ -73,19 +73,18 @@ class ChangeModel:
     def _sandwiches(self) -> list["_Sandwich"]:
         subjects = self._layout.subjects
         clusters = np.arange(self._layout.n_samples) if subjects is None else subjects
-        return [
-            _Sandwich(weights, self._basis, clusters, self._cells()) for weights in self._weights
-        ]
+        cells = noise_cells(self._condition, self._layout)
+        return [_Sandwich(weights, self._basis, clusters, cells) for weights in self._weights]
 
-    def _cells(self) -> Positions:
-        """The sets of samples that may each have noise of their own: arms, and levels in them."""
-        layout = self._layout
-        cells = np.zeros(layout.n_samples, dtype=np.intp)
-        if layout.in_first_arm is not None:
-            cells += 2 * layout.in_first_arm
-        if layout.subjects is None and len(np.unique(self._condition)) == 2:
-            cells += self._condition == self._condition.max()
-        return cells
+
+def noise_cells(condition: Floats, layout: Layout) -> Positions:
+    """The sets of samples that may each have noise of their own: arms, and levels in them."""
+    cells = np.zeros(layout.n_samples, dtype=np.intp)
+    if layout.in_first_arm is not None:
+        cells += 2 * layout.in_first_arm
+    if layout.subjects is None and len(np.unique(condition)) == 2:
+        cells += condition == condition.max()
+    return cells
 
 
 class _Sandwich:

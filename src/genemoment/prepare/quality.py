@@ -150,6 +150,7 @@ def quality_warnings(
         return
     used = quality.iloc[rows]
     flagged = {flag: used[used["flags"].str.contains(flag)] for flag in _FAULTS}
+    flagged["outlier"] = flagged["outlier"].query(f"remoteness >= {_worth_a_warning(len(used))}")
     named: set[str] = set()
     for flag, fault in _FAULTS.items():
         # A failed library is an outlier too, and is named once.
@@ -162,6 +163,11 @@ def quality_warnings(
                 "row from the sheet."
             )
     yield from _copies(used, subjects)
+
+
+def _worth_a_warning(n_samples: int) -> float:
+    """The remoteness from which one outlier may bear on the results of so many samples."""
+    return 0.0 if n_samples < 30 else 2.0 if n_samples < 500 else 3.0
 
 
 def _few(name: str, what: str) -> "Fault":

@@ -16,6 +16,7 @@ from genemoment.analyse.design import Design
 from genemoment.analyse.enriching import enrichment_test
 from genemoment.arrays import Floats, Positions
 from genemoment.errors import InputError
+from genemoment.inference.change_model import noise_cells
 from genemoment.inference.changes import Changes
 from genemoment.inference.enrichment import ChangeEnrichment
 from genemoment.inference.group_scores import membership
@@ -28,6 +29,7 @@ from genemoment.solver.threads import one_thread
 from genemoment.study.scenarios import EFFECTS
 
 SCANS_PER_DRAW = 5
+_FEWEST_TO_FLIP = 12
 CHANGES = (0.125, 0.25, 0.5, 1.0, 2.0)
 """The planted changes in log expression, over one level, or over two deviations of a number."""
 
@@ -95,14 +97,21 @@ def _without_changes(
 ) -> Floats:
     """Expression with this cohort's noise, and with changes of only the size that chance gives.
 
-    Each subject's or sample's residuals get a random sign, which keeps any uneven noise.
+    Each subject's or sample's residuals get a random sign, which keeps any outliers. A few
+    residuals are too alike in size for that, so each new sample is then a random mix of those in
+    its own level and arm.
     """
     slopes = [condition * np.isin(np.arange(len(condition)), arm) for arm in layout.arm_members]
     basis = span(np.vstack([layout.nuisance_rows(), *slopes]))
     residuals = project_out(expression.T, basis).T
     clusters = np.arange(layout.n_samples) if layout.subjects is None else layout.subjects
-    signs = rng.choice([-1.0, 1.0], clusters.max() + 1)[clusters]
-    return np.asarray(expression.mean(axis=0) + residuals * signs[:, None])
+    if clusters.max() + 1 >= _FEWEST_TO_FLIP:
+        signs = rng.choice([-1.0, 1.0], clusters.max() + 1)[clusters]
+        return np.asarray(expression.mean(axis=0) + residuals * signs[:, None])
+    cells = noise_cells(condition, layout)
+    alike, free_share = cells[:, None] == cells, 1 - basis.shape[1] / len(cells)
+    mix = alike * rng.normal(size=alike.shape) / np.sqrt(free_share * alike.sum(axis=1))
+    return np.asarray(expression.mean(axis=0) + mix @ residuals)
 
 
 def _outcomes(

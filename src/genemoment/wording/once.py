@@ -30,5 +30,5 @@ def said_once(said: Mapping[str, Iterable[str]]) -> Iterator[str]:
             line = sentence if len(names) == len(said) else f"{listed(names, 5)}: {sentence}"
             if len(shown) <= len(others):
                 rest = dict.fromkeys(name for other in others for name in subjects[other])
-                line += f" The like holds for {listed(list(rest), 5)}."
+                line += f" The same, with their own figures, for {listed(list(rest), 5)}."
             yield line
