@@ -17,7 +17,7 @@ FIGURES = {
     "experiment_arms": "by_cells/figures/infection_by_cells_programmes",
     "cohort_programmes": "instability/figures/instability_programmes",
     "cohort_outcome": "instability/figures/instability_finding_1_outcome",
-    "cohort_survival": "survival/figures/survival_group_HALLMARK_E2F_TARGETS_outcome",
+    "cohort_survival": "survival/plots/survival_group_HALLMARK_E2F_TARGETS_outcome",
     "python_interferon": "interferon",
 }
 

@@ -33,8 +33,8 @@ def test_cells_in_memory_give_the_table_of_the_command_on_their_sums(tmp_path):
     assert gm.plot.genes(results, "set0").axes[0].get_title() == "set0"
 
     drawn = genemoment("plot", results.folder, "--groups", "set3").stdout
-    assert (results.folder / "figures" / "treated_group_set3_outcome.pdf").is_file()
-    assert "treated_groups.svg" in drawn
+    assert (results.folder / "plots" / "treated_group_set3_outcome.pdf").is_file()
+    assert "treated_groups.svg" in drawn and "treated: set3: log fold change" in drawn
     folder = results.folder
     del results
     gc.collect()

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from in_process import SETS, cohort_files, noise, run, shifted, told
+from scipy import stats
 
 from genemoment.api.merging import merge_folders
 from genemoment.errors import InputError
@@ -62,13 +63,13 @@ def test_each_level_and_each_arm_is_an_analysis_of_its_own(tmp_path):
     names = [f"a_{time}_vs_0h_{arm}_vs_wt" for time in ("2h", "24h") for arm in "xy"]
     assert list(results.analyses) == names
     assert results.findings["analysis"].tolist() == names[-1:]
-    assert "Each analysis is corrected apart" in told(results)
+    assert "corrected for multiple testing separately" in told(results)
 
 
 def test_genes_that_stand_out_on_too_few_samples_are_a_lead_and_no_finding(tmp_path):
     results = run(tmp_path, shifted(noise(6), "set0", [0, 0.5, 0, 3, 0, 2]), DRUG, condition="drug")
     assert results.findings.empty
-    assert "Leads, which are no findings" in told(results).split("set0: higher")[0]
+    assert "Leads (not significant" in told(results).split("set0: higher")[0]
 
 
 def test_a_split_normalises_within_each_value_and_skips_one_that_is_too_small(tmp_path):
@@ -115,3 +116,13 @@ def test_calibration_takes_a_real_change_away_and_finds_a_planted_one(tmp_path, 
     rates = (draws["p_value"] <= 0.05).groupby([draws["kind"], draws["effect"]]).mean()
     assert rates["enrichment_null", 0] < 0.1
     assert rates["enrichment_power", 0.125] < 0.6 and rates["enrichment_power", 2] == 1
+
+
+def test_one_chosen_signature_is_told_whatever_its_result(tmp_path):
+    X, sets = noise(6), [{"sets": {"mine": [*SETS["set0"], "ABSENT"]}}]
+    means = X[SETS["set0"]].mean(axis=1)
+    results = run(tmp_path, X, DRUG, sets, condition="drug")
+    assert "Not significant:\n    mine: log fold change" in told(results)
+    assert "15 of 16 genes measured" in told(results)
+    student = stats.ttest_ind(means[1::2], means[::2]).pvalue
+    assert results.groups["p_effect"].item() == pytest.approx(student, rel=0.01)

@@ -188,7 +188,7 @@ def test_many_analyses_open_on_a_line_each_and_figures_may_stay_in_their_folder(
     page = visit(tmp_path)
     first_screen = page.locator(f"{SHOWN} .lead").inner_text()
     assert "drug6 none G60 ↑ q = 4.0e-8 G61 ↑" in " ".join(first_screen.split())
-    assert first_screen.count("Look at S3.") == first_screen.count("goes with") == 1
+    assert first_screen.count("Look at S3.") == first_screen.count("↑: goes with") == 1
     page.locator(".chooser").select_option(label="drug2")
     findings = page.locator("#analysis-3:not([hidden]) .illustrated")
     assert "genemoment plot" in findings.inner_text()

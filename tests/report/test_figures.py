@@ -92,6 +92,7 @@ def test_a_figure_follows_the_users_style_and_stays_on_their_axes(reported):
 @pytest.mark.parametrize(
     ("group", "options", "message"),
     [
+        ("MITOSIS", {"analysis": "first", "ax": (1, 2)}, "must be one matplotlib Axes"),
         ("MITOSIS", {}, "several analyses. Set `analysis` to one of 'first'"),
         ("cell cycel", {"analysis": "first"}, "Did you mean 'CELL_CYCLE'"),
         ("TINY", {"analysis": "first"}, "fewer than 3 genes"),
@@ -137,7 +138,18 @@ def test_kaplan_meier_curves_bands_and_numbers_at_risk_agree_with_statsmodels(tm
         low = kaplan_meier.kaplan_meier(times[rows], events[rows]).low[:-1]
         share, error = expected.surv_prob[:-1], expected.surv_prob_se[:-1]
         np.testing.assert_allclose(low, share ** np.exp(-1.959964 * error / share / np.log(share)))
-    assert any(text.get_text().startswith("Hazard ratio 1.11 (0.91") for text in ax.texts)
+    assert any(text.get_text().startswith("Hazard ratio per SD\n1.11 (0.91") for text in ax.texts)
+
+
+def test_survival_curves_can_be_cropped_and_retitled(tmp_path):
+    ax = drawn(gm.plot.outcome, results_of(tmp_path, event="died"), "G")
+    ax.set(xlim=(0, 2.5), title="Mine")
+    ax.figure.draw_without_rendering()
+    right = ax.get_window_extent().x1
+    counts = [text.get_window_extent() for text in ax.texts if text.get_text().isdigit()]
+    shown = [box for box in counts if box.width > 1]
+    assert len(shown) == 6 and all(box.x0 < right for box in shown)
+    assert ax.title.get_window_extent().y0 >= ax.get_legend().get_window_extent().y1
 
 
 def test_the_survival_figure_of_a_group_finding_says_that_its_test_used_no_score(tmp_path):

@@ -26,7 +26,7 @@ def test_a_run_without_hits_names_what_came_closest(tmp_path):
     answer = answer_of(tmp_path, groups)
     assert answer.closest("value") == "The closest was NEAR, led by X (q = 0.080)."
     assert answer.closest("enriched") == "Nothing came close (smallest q = 0.50)."
-    first, second = headlines(tmp_path)
+    first, second, *_ = headlines(tmp_path)
     assert first.startswith("a: No programme goes with growth, and no gene or group adds")
     assert second.endswith("not significant but close: X (q = 0.080)")
 

@@ -75,7 +75,7 @@ def test_every_link_of_the_manual_leads_somewhere():
         headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
         return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
-    assert len(FLAGS) == 7
+    assert len(FLAGS) == 8
     broken = []
     for page in [README, *CHECKOUT.glob("docs/**/*.md"), CHECKOUT / "config" / "README.md"]:
         for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^)]*)\)", page.read_text("utf-8")):

@@ -56,7 +56,10 @@ def test_an_unchanged_rerun_does_nothing(finished):
 
 def test_a_new_correction_redoes_no_test_even_without_snakemakes_records(finished, example):
     shutil.rmtree(finished / ".snakemake")
-    genemoment("example", "--out", finished, "--shards", 1, "--correction", "by")
+    (finished / "figures" / "mine.pdf").write_text("my own")
+    result = genemoment("example", "--out", finished, "--shards", 1, "--correction", "by")
+    assert [path.read_text() for path in finished.glob("plots/*")] == ["my own"]
+    assert "'mine.pdf'" in result.stderr
     assert rules_run(finished) == ["merge", "write_report"]
     ours, theirs = table(finished).dropna(subset="p_value"), table(example).dropna(subset="p_value")
     assert ours["p_value"].equals(theirs["p_value"])

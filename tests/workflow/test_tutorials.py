@@ -20,7 +20,7 @@ def test_the_experiment(shared_data, tmp_path):
     assert unsaid("experiment", follow("experiment", tmp_path, shared_data)) == []
     genes = Results(tmp_path / "bronchial").findings["genes"][0].split(";")
     assert {"CCL20", "TNFAIP3", "CXCL1"} <= set(genes)
-    assert list(tmp_path.glob("bronchial/figures/*APOPTOSIS_outcome.pdf"))
+    assert list(tmp_path.glob("bronchial/plots/*APOPTOSIS_outcome.pdf"))
 
 
 @pytest.mark.slow
@@ -36,7 +36,7 @@ def test_the_cohort(shared_data, tmp_path, with_r):
         pytest.skip("this needs R with org.Hs.eg.db")
     steps = slice(None if with_r else -1)  # The quick test leaves out the last run.
     assert unsaid("cohort", follow_cohort(tmp_path, shared_data, with_r, steps), steps) == []
-    assert with_r == any(tmp_path.glob("survival/figures/*E2F_TARGETS_outcome.pdf"))
+    assert with_r == any(tmp_path.glob("survival/plots/*E2F_TARGETS_outcome.pdf"))
 
     results = Results(tmp_path / "instability")
     found = results.analyses["instability"]

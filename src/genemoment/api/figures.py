@@ -1,29 +1,30 @@
 """Figures for a finished folder, on request."""
 
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 from genemoment.errors import InputError
 from genemoment.launch.lock import locked
 from genemoment.pipeline.costs import available_cores
-from genemoment.pipeline.output_folder import WORK
+from genemoment.pipeline.output_folder import PLOTS, WORK, rescue_figures
 from genemoment.plot.forest import programmes_forest
 from genemoment.plot.lookup import answer_of, group_row
 from genemoment.report.build import write_report
 from genemoment.report.gallery import Gallery
 from genemoment.report.illustrating import group_figures
 from genemoment.report.parallel import run_all
+from genemoment.report.terminal import group_line
 from genemoment.results.folder import Results
 from genemoment.storage import staged
 
 
 def draw_groups(
     folder: Path, groups: Sequence[str], analyses: Sequence[str] | None, out: Path | None
-) -> list[Path]:
-    """Save a forest plot of these groups, and the two figures of each. Returns the files.
+) -> list[str]:
+    """Save a forest plot of these groups, and the two figures of each.
 
-    By default they are drawn for every analysis that tested them.
+    By default they are drawn for every analysis that tested them. Returns lines that give each
+    group's result, and then the files.
     """
     results, faults = Results(folder), list[InputError]()
     answers = [answer_of(results, name) for name in analyses or results.analyses]
@@ -39,14 +40,16 @@ def draw_groups(
                 faults.append(fault)
         if len(faults) == len(answers):
             raise faults[0]
-    gallery = Gallery(out or folder / "figures")
+    gallery = Gallery(out or folder / PLOTS)
+    lines = []
     for answer in answers:
         if rows := chosen[answer.summary.name]:
             gallery.add(answer.summary.name, "groups", programmes_forest(answer, rows))
         for row in rows:
             group_figures(results, answer, row, gallery)
+            lines.append(f"{answer.summary.name}: {group_line(answer, row)}")
     run_all(gallery.tasks(), available_cores())
-    return [path for exhibit in gallery.exhibits for path in gallery.paths(exhibit)]
+    return lines + [str(path) for exhibit in gallery.exhibits for path in gallery.paths(exhibit)]
 
 
 def _with_collection(name: str, results: Results) -> str | tuple[str, str]:
@@ -58,13 +61,12 @@ def _with_collection(name: str, results: Results) -> str | tuple[str, str]:
     return name
 
 
-def draw_everything(folder: Path) -> None:
+def draw_everything(folder: Path) -> list[str]:
     """Write the report again, with the figures of every finding and analysis."""
     results = Results(folder)
     calibrated = (folder / "calibration.tsv").exists() and "inputs" in results.run
     (folder / WORK).mkdir(exist_ok=True)
     with locked(folder), staged(folder) as scratch:
+        moved = rescue_figures(folder)
         write_report(folder, calibrated, scratch, cores=available_cores(), every_figure=True)
-        for path in (folder / "figures").glob("*"):  # those of groups that were asked for
-            if path.is_file() and not (scratch / "figures" / path.name).exists():
-                shutil.copy(path, scratch / "figures")
+    return moved

@@ -57,7 +57,7 @@ def run(
         warn(filter(None, ["\n".join(replaced_lines(effective))]))
         run_workflow(effective, [], execution)
     except BaseException as error:
-        if out is None:
+        if out is None and isinstance(error, InputError | KeyboardInterrupt):  # Else, logs matter.
             shutil.rmtree(folder, ignore_errors=True)
         if isinstance(error, InputError):
             raise InputError(reworded(files.in_own_words(str(error)), None)) from None

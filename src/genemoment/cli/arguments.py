@@ -180,7 +180,7 @@ def _add_plot(parser: argparse.ArgumentParser) -> None:
         "Without any, the report is written again with the figures of every finding.",
     )
     add("--analysis", nargs="+", action="extend", metavar="NAME", help="Default: all.")
-    add("--out", type=Path, metavar="DIR", help="Default: the folder's figures/.")
+    add("--out", type=Path, metavar="DIR", help="Default: the folder's plots/.")
 
 
 def _add_merge(parser: argparse.ArgumentParser) -> None:

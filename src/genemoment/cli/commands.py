@@ -81,12 +81,13 @@ def plot(arguments: argparse.Namespace) -> Iterator[str]:
     from genemoment.api.figures import draw_everything, draw_groups
 
     if arguments.groups:
-        paths = draw_groups(arguments.folder, arguments.groups, arguments.analysis, arguments.out)
-        yield from map(str, paths)
+        yield from draw_groups(
+            arguments.folder, arguments.groups, arguments.analysis, arguments.out
+        )
     elif arguments.analysis or arguments.out:
         raise InputError("--analysis and --out are for the figures of --groups. Name the groups.")
     else:
-        draw_everything(arguments.folder)
+        yield from draw_everything(arguments.folder)
         yield f"Figures: {arguments.folder / 'figures'}"
         yield f"Report: {arguments.folder / 'report.html'}"
 

@@ -79,7 +79,7 @@ def _columns(by_samples: Floats, standing: Floats, slopes: list[Slopes]) -> Colu
     up = slopes[0].estimate > 0
     by_genes = np.clip(2 * ndtr(np.where(up, -standing, standing)), SMALLEST_P, 1.0)
     p_enriched = np.maximum(by_genes, by_samples)
-    found = {"p_enriched": p_enriched, "p_competitive": by_genes}
+    found = {"p_enriched": p_enriched, "p_competitive": by_genes, "p_effect": by_samples}
     found["direction"] = np.where(up, "up", "down")
     for name, slope in zip(_EFFECTS, slopes, strict=False):
         found.update(zip((name, f"{name}_low", f"{name}_high"), slope.interval(), strict=True))

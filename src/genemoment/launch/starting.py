@@ -19,7 +19,7 @@ from genemoment.launch.progress import Progress
 from genemoment.launch.supervisor import supervise
 from genemoment.pipeline import SNAKEFILE, WORKFLOW, Settings, job
 from genemoment.pipeline.costs import available_cores
-from genemoment.pipeline.output_folder import LOGS, WORK
+from genemoment.pipeline.output_folder import LOGS, WORK, rescue_figures
 from genemoment.pipeline.plan import Plan
 from genemoment.pipeline.slurm import untested_plugin_warning
 from genemoment.pipeline.steps import input_files
@@ -69,7 +69,7 @@ def run_workflow(settings: Settings, targets: list[str], execution: Execution) -
         ]
         progress = Progress(out / LOGS)
         run = partial(supervise, environment=_environment(out), lock=lock, progress=progress)
-        for line in plan.drop_stale_work():
+        for line in [*rescue_figures(out), *plan.drop_stale_work()]:
             print(line, file=sys.stderr)
         if not targets and (batches := plan.to_recount()):
             # The Snakefile can only guess how much is to be done. The plans know.

@@ -7,12 +7,15 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from genemoment.errors import InputError
+from genemoment.inputs.record import examples
 from genemoment.results.run_file import read_record
 from genemoment.storage import FORMAT_VERSION
 
 WORK = ".genemoment"
 FINISHED = "finished"
 LOGS = "logs"
+PLOTS = "plots"
+"""The figures that the user asked for or made. No run touches them."""
 RESULTS = (
     *("groups.tsv", "genes.tsv", "comparison.tsv", "replicates.tsv", "run.json"),
     *("findings.tsv", "scores", "report.html", "results.xlsx", "figures"),
@@ -44,6 +47,25 @@ def refuse_overwriting(folder: Path, inputs: Iterable[str]) -> None:
             f"{folder} already has {taken[0]}, which no run wrote and this one may replace. "
             "Choose another folder."
         )
+
+
+def rescue_figures(folder: Path) -> list[str]:
+    """Move the user's own files out of figures/, which a run replaces whole, and say so."""
+    page, figures = folder / "report.html", folder / "figures"
+    if not (page.is_file() and figures.is_dir()):
+        return []
+    linked = {name.decode() for name in re.findall(rb'"figures/([\w.-]+)"', page.read_bytes())}
+    own = [path for path in figures.iterdir() if path.name not in linked and path.name[0] != "."]
+    for path in own:
+        target = folder / PLOTS / path.name
+        target.parent.mkdir(exist_ok=True)
+        while os.path.lexists(target):
+            target = target.with_stem(f"{target.stem}_")
+        path.rename(target)
+    names = examples(sorted(path.name for path in own))
+    return (
+        [f"Moved to {folder / PLOTS}, as a run replaces all of figures/: {names}."] if own else []
+    )
 
 
 def drop_other_work(batches: Collection[Path]) -> None:

@@ -8,6 +8,7 @@ import textwrap
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import matplotlib as mpl
@@ -21,6 +22,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from genemoment.arrays import Floats
+from genemoment.errors import InputError
 from genemoment.plot.fonts import keep_as_text
 
 WIDTH, HEIGHT = 5.6, 3.7
@@ -51,6 +53,11 @@ class Drawing:
             zoom = mpl.rcParams["font.size"] / FONT_SIZE
             figsize = zoom * self.size[0], zoom * self.size[1]
             ax = pyplot.figure(figsize=figsize, layout="constrained").add_subplot()
+        if not isinstance(ax, Axes):
+            raise InputError(
+                f"`ax` must be one matplotlib Axes, and not a {type(ax).__name__}. A figure that "
+                "needs two panels divides it in two."
+            )
         figure = ax.figure
         while not isinstance(figure, Figure):  # of a subfigure
             figure = figure.figure  # type: ignore[union-attr]
@@ -99,14 +106,17 @@ def wrapped(text: str, width: int) -> str:
     """The text on one line or two."""
     if letters_wide(text) <= width:
         return shortened(text, width)
-    first, *rest = textwrap.wrap(text, max(width * len(text) // letters_wide(text), 4))
+    room = min(width * len(text) // letters_wide(text), 3 * len(text) // 4)  # No word stands alone.
+    first, *rest = textwrap.wrap(text, max(room, 4))
     return "\n".join(shortened(line, width) for line in (first, " ".join(rest)) if line)
 
 
 def set_title(ax: Axes, title: str, width: int = 52, lines_below: float = 0) -> None:
     """`lines_below` leaves room for a legend."""
     pad = mpl.rcParams["axes.titlepad"] + 1.45 * lines_below * mpl.rcParams["font.size"]
-    ax.set_title(shortened(title, width), pad=pad)
+    # The room must stay when the user sets another title, and matplotlib would take it back.
+    ax.set_title = partial(Axes.set_title, ax, pad=pad)  # type: ignore[method-assign]
+    ax.set_title(shortened(title, width))
 
 
 def key(colour: Any, marker: str = "o") -> Line2D:

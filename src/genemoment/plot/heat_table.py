@@ -103,8 +103,9 @@ def _group_block(answers: list[Answer], keys: list[Any], title: str, test: str) 
 def _draw(ax: Axes, blocks: list[HeatBlock], names: list[str]) -> None:
     top, labels, edges = 0.0, dict[float, str](), np.arange(len(names) + 1)
     for block in blocks:
-        ax.text(0, top + 1.2, block.title, fontsize="small", fontweight="bold")
-        top += 1.5
+        if len(blocks) > 1 or block.title != "Programmes":
+            ax.text(0, top + 1.2, block.title, fontsize="small", fontweight="bold")
+            top += 1.5
         rows = top + np.arange(len(block.labels) + 1)
         colours, lowest = ("RdBu_r", -_DARKEST) if block.signed else ("Purples", 0)
         style: dict[str, Any] = {

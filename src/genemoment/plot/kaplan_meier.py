@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.text import OffsetFrom
 from matplotlib.ticker import MaxNLocator
 
 from genemoment.arrays import Floats, Mask
@@ -60,7 +61,7 @@ def draw_survival(
         text = "\n".join(filter(None, [shortened(arm, 30), note]))
         backing = {"facecolor": ink(0), "edgecolor": "none", "alpha": 0.7, "pad": 1}
         panel.text(0.03, 0.03, text, transform=panel.transAxes, fontsize="small", bbox=backing)
-    ax.set_ylabel("Share without the event")
+    ax.set_ylabel("Event-free probability")
     keys = [(f"{half} {measure}", drawing.key(colour, "s")) for half, colour, _ in _HALVES]
     drawing.set_title(ax, title, 52 if len(arms) == 1 else 34, drawing.legend_above(ax, keys))
     _below(ax, "Number at risk", 0, 0, "axes fraction", ha="left", color=ink(0.75), shift=-3.6)
@@ -104,7 +105,15 @@ def _draw_at_risk(ax: Axes, times: Floats, moments: Floats, line: int, named: bo
     if named:
         _below(ax, name, 0, line + 1, "axes fraction", ha="left", color=colour, shift=-3.6)
     for moment, count in zip(moments, at_risk(times, moments), strict=True):
-        _below(ax, f"{count:.0f}", moment, line + 1, "data", ha="center", color=colour)
+        _below(
+            ax,
+            f"{count:.0f}",
+            moment,
+            line + 1,
+            "data",
+            ha="center",
+            color=colour,
+        )
 
 
 def _below(
@@ -113,15 +122,7 @@ def _below(
     """Text on a numbered line under the axis's label. `shift` is sideways, in font sizes."""
     size = mpl.rcParams["font.size"]
     place = (shift * size, -size * (0.2 + 1.1 * line))
-    anchor = (system, ax.xaxis.label)
-    ax.annotate(
-        text,
-        (x, 0),
-        place,
-        anchor,
-        "offset points",
-        va="top",
-        fontsize="small",
-        annotation_clip=False,
-        **style,
-    )
+    # It hangs from the axis, and so is hidden with its time if the user crops the follow-up.
+    origin: Any = ("offset points", OffsetFrom(ax.xaxis.label, (0, 0)))
+    style |= {"va": "top", "fontsize": "small", "annotation_clip": True}
+    ax.annotate(text, (x, 0), place, (system, "axes fraction"), origin, **style)

@@ -17,7 +17,7 @@ from genemoment.plot.sample_sets import arm_rows, level_rows, outcome_values
 from genemoment.results.folder import Results
 from genemoment.results.summary import AnalysisSummary, unpack_points
 from genemoment.wording import phrases
-from genemoment.wording.intervals import Effect, EffectScale, unit_of
+from genemoment.wording.intervals import Effect, EffectScale
 from genemoment.wording.stories import Answer, Story
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
@@ -47,6 +47,7 @@ def group_outcome(results: Results, answer: Answer, group: Any) -> Drawing:
     relation = "The effect and the enrichment test use the score itself, with no cut."
     if not answer.question.is_survival:
         relation = ""
+    relation += f" Of its {group.n_listed:,} genes, {group.n_genes:,} were measured."
     return _outcome(answer, Measured(values, answer.label(group), name, unit, relation, group))
 
 
@@ -73,7 +74,7 @@ def finding_outcome(results: Results, answer: Answer, story: Story) -> Drawing:
 
 def _outcome(answer: Answer, measured: Measured) -> Drawing:
     summary, question = answer.summary, answer.question
-    ending = [measured.relation]
+    ending = [measured.relation.strip()]
     if question.covariates:
         ending.append("The samples are drawn without allowing for the covariates.")
     if question.is_survival:
@@ -91,7 +92,7 @@ def _outcome(answer: Answer, measured: Measured) -> Drawing:
             notes=_hazards(answer, measured),
         )
         size = (7.2 if question.arms else drawing.WIDTH), 4.3
-        return Drawing(draw, " ".join([caption, *ending]).strip(), size, "directions")
+        return Drawing(draw, " ".join([caption, *ending]), size, "directions")
     joined = "A line joins each subject's samples." if summary.subjects else ""
     if question.has_two_classes:
         painter, sentences = _draw_classes, ["A dot is a sample, and a bar the median.", joined]
@@ -112,11 +113,12 @@ def _hazards(answer: Answer, measured: Measured) -> list[str]:
         return [""] * len(answer.summary.arm_sizes)
     scale, q = EffectScale.of(question), phrases.probability(group.q_enriched)
     effects = Effect.of_arms(group) if question.arms else [Effect.of(group)]
-    tested = f"Interaction q = {q}" if question.arms else f"q = {q}"
-    return [
-        f"Hazard ratio {scale.interval(effect)}\n{unit_of(question)}\n{tested}"
-        for effect in effects
-    ]
+    tested = f"Enrichment q = {q}"
+    if not np.isnan(group.p_effect):
+        p = phrases.probability(group.p_effect)
+        tested = f"{'Interaction p' if question.arms else 'p'} = {p}\n{tested}"
+    notes = [f"Hazard ratio per SD\n{scale.interval(effect)}" for effect in effects]
+    return [*notes[:-1], f"{notes[-1]}\n{tested}"]
 
 
 def _axis_label(measured: Measured) -> str:

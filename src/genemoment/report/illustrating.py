@@ -16,8 +16,6 @@ from genemoment.wording.stories import Answer, Story
 
 _FINDINGS_DRAWN, _EACH_LIST_ON_REQUEST = 3, 20
 _ANALYSES_DRAWN = 16
-_CHOSEN_BEFOREHAND = 3
-"""So few groups were surely chosen for a reason, and each is drawn whatever its result."""
 _TELLING_SHARE = 0.2
 
 
@@ -101,10 +99,9 @@ def _chosen(answer: Answer, in_full: bool, everything: bool) -> list[Story]:
 
 def _without_finding(answer: Answer) -> list[Any]:
     """The groups to draw although they are no hits: all of a few or, failing a hit, the best."""
-    tested = answer.analysis.tested
-    if len(tested) <= _CHOSEN_BEFOREHAND:
-        return list(tested[tested["finding"].isna()].itertuples())
-    return [] if answer.stories else list(tested.nsmallest(1, "p_enriched").itertuples())
+    if answer.chosen_misses or answer.stories:
+        return answer.chosen_misses
+    return list(answer.analysis.tested.nsmallest(1, "p_enriched").itertuples())
 
 
 def _of_samples(results: Results, answer: Answer, gallery: Gallery) -> dict[str, Exhibit]:

@@ -1,11 +1,14 @@
 """The findings of a result folder, and what to beware of, as lines for the terminal."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from genemoment.results.folder import AnalysisResults, Results
 from genemoment.wording import omissions, phrases
+from genemoment.wording.intervals import score_effect
 from genemoment.wording.once import said_once
 from genemoment.wording.replication import Replication, replications
 from genemoment.wording.stories import Answer, Story, answers
@@ -15,8 +18,8 @@ FEW_ANALYSES = 3
 _LISTED = 6
 _LINES = 40
 APART = (
-    "Each analysis is corrected apart. A hit in one and none in another does not show that the "
-    "two differ."
+    "Each analysis is corrected for multiple testing separately, apart from the others. A hit in "
+    "one and none in another does not show that the two differ."
 )
 
 
@@ -35,8 +38,10 @@ def _cautions(analysis: AnalysisResults) -> Iterator[str]:
         yield f"The values were read as {facts['scale']}, and were {facts['transform']}."
     left_out: Counter[str] = Counter()
     for source, record in summary.records.items():
-        origin = " in the annotation files" if source == "groups" else ""
+        origin = " in the files of gene sets" if source == "groups" else ""
         for entry in record["left_out"]:
+            if summary.label and entry["reason"].startswith("have neither"):
+                continue  # They belong to another contrast.
             left_out[entry["what"] + origin] += entry["count"]
     if left_out:
         counts = ", ".join(f"{what} ({count:,})" for what, count in left_out.items())
@@ -71,8 +76,21 @@ def _in_full(answer: Answer) -> Iterator[str]:
     yield from _list("Given all other genes", [[_line(story)] for story in answer.conditional])
     if answer.near_miss:
         yield f"  Given all other genes, not significant but close: {answer.near_miss}"
-    title = "Leads, which are no findings (their genes stand out, but it may be chance)"
+    title = "Leads (not significant: their genes stand out, but it may be chance)"
     yield from _list(title, [[_line(story)] for story in answer.leads])
+    yield from _list("Not significant", [[group_line(answer, row)] for row in answer.chosen_misses])
+
+
+def group_line(answer: Answer, group: Any) -> str:
+    """The result of any tested group, hit or not."""
+    tests = {"p of the effect": group.p_effect, "enrichment q": group.q_enriched}
+    tests["conditional q"] = group.q_value
+    facts = [score_effect(answer.question, group).replace("\N{EN DASH}", "-")]
+    facts += [
+        f"{name} = {phrases.probability(p)}" for name, p in tests.items() if not math.isnan(p)
+    ]
+    facts.append(f"{group.n_genes:,} of {group.n_listed:,} genes measured")
+    return f"{answer.label(group)}: {'; '.join(filter(None, facts))}"
 
 
 def _followers(stories: list[Story]) -> Iterator[str]:
@@ -95,7 +113,7 @@ def _line(story: Story) -> str:
     if story.kind == "group":
         reading += f" ({phrases.listed([gene.name for gene in story.genes], 3)})"
     facts = [reading, story.effect, f"q = {phrases.probability(story.q)}", *story.cautions]
-    heading = f"{story.heading} {story.strongest}".rstrip()
+    heading = f"{story.heading} {story.aside}".rstrip()
     return f"{heading}: {'; '.join(filter(None, facts))}"
 
 
@@ -112,7 +130,7 @@ def _at_a_glance(found: list[Answer]) -> Iterator[str]:
         lists = {
             "given all other genes": answer.conditional,
             "programmes": [*answer.leading_programmes, *answer.following_programmes],
-            "leads, which are no findings": [] if answer.programmes else answer.leads,
+            "leads (not significant)": [] if answer.programmes else answer.leads,
         }
         told = [f"{title}: {_names(stories)}" for title, stories in lists.items() if stories]
         if answer.near_miss:

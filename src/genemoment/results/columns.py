@@ -76,6 +76,7 @@ GROUP_COLUMNS = _KEY | {
     **ARM_COLUMNS,
     "p_competitive": _p("One half of the enrichment test: do its genes stand out among all genes?"),
     "q_competitive": _p("p_competitive corrected for the number of groups. It only picks leads."),
+    "p_effect": _p("The other half: is its effect beyond chance? It is the p-value of `effect`."),
 }
 GENE_COLUMNS = _KEY | {
     "gene": _text("A gene of the group."),

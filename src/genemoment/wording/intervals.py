@@ -134,7 +134,7 @@ def _ratio(value: float) -> str:
         return _OPEN
     if 0.1 <= value < 1000:
         return f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
-    return f"{value:.2g}"
+    return f"{float(f'{value:.2g}'):,.0f}" if 1000 <= value < 1e7 else f"{value:.2g}"
 
 
 def _fixed(value: float, places: int) -> str:

@@ -32,7 +32,7 @@ def methods_paragraph(analysis: AnalysisResults) -> str:
         f"{_CORRECTIONS[summary.correction]} procedure, at {error_rate(summary)}."
     )
     if summary.label:
-        sentences.append("Each contrast and subgroup was corrected apart from the others.")
+        sentences.append("Each contrast and subgroup was corrected separately.")
     return " ".join(sentences)
 
 
@@ -125,7 +125,7 @@ def _enrichment(question: Question, procedure: Procedure) -> Iterator[str]:
     if procedure.enrichment == "change":
         term = "the interaction of arm and " if question.arms else ""
         variance = (
-            "CR2 variance, clustered by subject" if question.is_within_subjects else "HC2 variance"
+            "CR2 variance (clustered by subject)" if question.is_within_subjects else "HC2 variance"
         )
         yield (
             f"For enrichment, the mean log expression of a group's genes was regressed on {term}"

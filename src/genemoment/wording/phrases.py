@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from genemoment.inference.cautions import MIN_DIMENSION, MIN_USEFUL_DIMENSION
 from genemoment.inputs.record import counted
+from genemoment.inputs.values import is_number
 from genemoment.results.question import Procedure, Question, Sides
 from genemoment.results.summary import AnalysisSummary
 
@@ -58,6 +59,8 @@ def _in_level(column: str, level: str) -> str:
 def _than(sides: Sides) -> str:
     """Such as `in drug than in placebo`."""
     first, second = (_in_level(sides.column, name) for name in (sides.level, sides.reference))
+    if is_number(sides.level) and is_number(sides.reference):
+        first, second = (f"at {name}" for name in side_names(sides))
     return f"{first} than {second}"
 
 
@@ -110,7 +113,11 @@ def shared_heading(summaries: Sequence[AnalysisSummary]) -> str:
     asked = [(each.kind, each.column, each.arms, each.split) for each in questions]
     if len(set(asked)) > 1 or not all(summary.label for summary in summaries):
         return f"What do the {len(summaries):,} analyses find?"
-    return f"{heading(first)[:-1]}, in each {first.split}?" if first.split else heading(first)
+    return (
+        f"{heading(first)[:-1]}, for each value of {first.split}?"
+        if first.split
+        else heading(first)
+    )
 
 
 def samples_used(summary: AnalysisSummary) -> str:
@@ -216,7 +223,9 @@ def enriched_genes(question: Question) -> str:
         verb = "change differently in the two arms" if question.arms else "change"
         return f"{verb}, and do so more than other genes"
     if question.arms:
-        return "change their link with the outcome between the arms more than other genes do"
+        return (
+            "go with the outcome differently in the two arms (an interaction: they are predictive)"
+        )
     return "follow the outcome more than other genes do"
 
 
@@ -249,7 +258,8 @@ def findings_do(question: Question, singular: bool) -> str:
     given = "given all other genes"
     if question.arms or question.versus:
         contrast = f"by {question.arms.column}" if question.arms else "between the two outcomes"
-        return f"{'differs' if singular else 'differ'} {contrast} {given}"
+        what = "change" if question.is_change else "effect"
+        return f"{'differs in its' if singular else 'differ in their'} {what} {contrast}, {given}"
     if question.null:
         return f"{'departs' if singular else 'depart'} from the null values {given}"
     if question.is_change:
@@ -266,5 +276,6 @@ def why_no_conditional(procedures: Sequence[Procedure], method: str) -> str:
     lacking = needed - max(min(procedure.dimensions) for procedure in procedures)
     where = " in the smaller arm" if len(procedures[0].dimensions) > 1 else ""
     return (
-        f"{name} is left out, as the samples are too few. It needs at least {lacking} more{where}."
+        f"{name} is left out, as the samples are too few. It needs at least {lacking} more{where}, "
+        "and a pair of samples from one subject counts as one."
     )

@@ -23,6 +23,7 @@ from genemoment.wording.remarks import remarks
 FEW_MEASURED = 0.25
 """Below this share of its listed genes, what was tested may not be what the name says."""
 _CLEAR = 1.96
+_CHOSEN_BEFOREHAND = 3
 _NEAR = 0.2
 """The largest q-value of a near miss."""
 Labels = Mapping[tuple[str, str], str]
@@ -87,10 +88,10 @@ class Story:
         return ", ".join(filter(None, [self.title, self.extent]))
 
     @property
-    def strongest(self) -> str:
-        """The group under whose name a gene was found."""
+    def aside(self) -> str:
+        """The group under whose name a gene was found, or the groups that overlap the first."""
         if self.kind != "gene":
-            return ""
+            return f"({phrases.listed(self.groups[1:], 2)})" if self.groups[1:] else ""
         return f"(strongest: {self.groups[0]})" if self.groups[1:] else f"({self.groups[0]})"
 
     @property
@@ -204,6 +205,13 @@ class Answer:
     @property
     def stories(self) -> list[Story]:
         return [*self.programmes, *self.conditional]
+
+    @property
+    def chosen_misses(self) -> list[Any]:
+        """The groups that are no hit, if so few were tested that each was chosen for a reason."""
+        tested = self.analysis.tested
+        missed = tested[tested["finding"].isna() & tested["effect"].notna()]
+        return list(missed.itertuples()) if len(tested) <= _CHOSEN_BEFOREHAND else []
 
     @cached_property
     def _gene_rows(self) -> dict[Any, Any]:

@@ -14,7 +14,7 @@ from genemoment.inputs.expression import Matrix, read_expression, read_samples
 from genemoment.inputs.expression.h5ad import opened_h5ad
 from genemoment.inputs.files import Source
 from genemoment.inputs.record import Record
-from genemoment.inputs.settings import CohortSettings
+from genemoment.inputs.settings import CohortSettings, hint
 from genemoment.inputs.sheet import Sheet, read_sheet
 from genemoment.prepare.cohort.cell_advice import refuse_cells, with_column_advice
 from genemoment.prepare.cohort.matching import Joined, join_samples
@@ -48,6 +48,10 @@ def load(settings: CohortSettings, record: Record, used: Collection[str]) -> Loa
         refuse_cells(source, matrix, sheet, settings)
         return Loaded(
             source, matrix, join_samples(source, matrix, sheet, settings.tcga_sample_type)
+        )
+    if settings.tcga_sample_type:
+        source.warn(
+            f"{hint('tcga_sample_type')} is for bulk samples, and was not applied to cells."
         )
     summed = _summed(source, paths, unused, sheet, settings)
     matrix = summed.matrix

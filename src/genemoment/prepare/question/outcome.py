@@ -114,7 +114,7 @@ def as_survival(
             )
     total = counted(sum(counts.values()), "event")
     if len(arms) > 1:
-        total += f" ({' and '.join(f'{count:,}' for count in counts.values())} by arm)"
+        total += f" ({' and '.join(f'{count:,}{where}' for where, count in counts.items())})"
     record.note(f"Effects are hazard ratios, from {total}.")
     return SettledOutcome(Survival(read.values, events), "survival")
 
