@@ -84,7 +84,7 @@ def test_a_programme_that_echoes_a_stronger_one_follows_it_and_keeps_its_q_value
     assert found["q"].equals(
         results.groups.set_index("group")["q_enriched"][found.index].rename("q")
     )
-    assert "adding little to it: set1 (+)" in told(results)
+    assert "same direction, but adding little to it: set1" in told(results)
 
 
 def test_a_gene_that_rests_on_one_sample_names_it(tmp_path):

@@ -181,7 +181,7 @@ def test_the_forest_plot_draws_each_arms_interval_and_names_the_two(reported):
     for colour, effect in (("C0", 0), ("C1", 0.5)):
         ends = lines(ax, colour)[0].get_xdata()
         np.testing.assert_allclose(ends, [effect - 0.196, effect + 0.196], atol=1e-4)
-    assert "<b>treated</b> \N{MINUS SIGN} _control" in [text.get_text() for text in ax.texts]
+    assert any(text.get_text().endswith("<b>treated</b>\nminus _control") for text in ax.texts)
 
 
 def test_without_a_hit_the_closest_or_the_chosen_groups_are_drawn(tmp_path):

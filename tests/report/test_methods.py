@@ -61,6 +61,8 @@ def test_the_paragraph_says_what_the_record_says(tmp_path, kind, arm, subject):
         "odds ratio": logistic,
         "working response": logistic or kind == "survival",
         "moderated t": kind == "change" or (two_levels and not arm),
+        "residuals of events": kind == "survival",
+        "likelihood ratio": kind == "survival" or (logistic and bool(arm)),
         "CR2": within and procedure.enrichment == "change",
         f"multiplied by {procedure.event_inflation:.3f}": procedure.event_inflation != 1,
         f"the power {procedure.margin_power:.3f}": True,

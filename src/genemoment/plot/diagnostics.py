@@ -15,6 +15,8 @@ from genemoment.arrays import Floats
 from genemoment.plot import drawing
 from genemoment.plot.drawing import LOG_P, MARKERS, Drawing, ink, minus_log, shortened
 from genemoment.results.folder import AnalysisResults
+from genemoment.study.trust import PLANTED
+from genemoment.wording.phrases import capitalised
 from genemoment.wording.stories import Answer
 
 _ENRICHED, _CONDITIONAL = "C0", "C1"
@@ -32,6 +34,7 @@ _ALTERNATIVES = {
     "many_genes": "Conditional: many genes",
     "score": "Enrichment",
     "change": "Enrichment",
+    "ratio": "Enrichment",
 }
 
 
@@ -200,12 +203,8 @@ def power_drawing(summary: pd.DataFrame) -> Drawing:
     """Power against effect size, at the laxest and the strictest level that was measured."""
     power = summary[summary["kind"].isin(["power", "enrichment_power"])].sort_values("effect")
     laxest, strictest = power["level"].max(), power["level"].min()
-    is_change = power["scenario"] == "change"
-    scales = {
-        "Share of the variance explained": power[~is_change],
-        "Log fold change": power[is_change],
-    }
-    scales = {label: rows for label, rows in scales.items() if len(rows)}
+    units = power["scenario"].map(lambda name: capitalised(PLANTED.get(name, PLANTED["score"])))
+    scales = dict(list(power.groupby(units, sort=False)))
 
     def draw(ax: Axes) -> None:
         keys = []
@@ -225,12 +224,12 @@ def power_drawing(summary: pd.DataFrame) -> Drawing:
                         markersize=4,
                     )
                 keys.append((_ALTERNATIVES[str(scenario)], drawing.key(f"C{at}", MARKERS[at])))
-            panel.set(xlim=(0, None), ylim=(0, 1.03), xlabel=label)
-            if not (rows["scenario"] == "change").any():
+            panel.set(xlim=(int(scenario == "ratio"), None), ylim=(0, 1.03), xlabel=label)
+            if not rows["scenario"].isin(["change", "ratio"]).any():
                 panel.xaxis.set_major_formatter(PercentFormatter(1, 0))
         ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
         ax.set_ylabel("Effects detected")
-        lines = drawing.legend_above(ax, keys, 78 if len(scales) == 1 else 34)
+        lines = drawing.legend_above(ax, keys, 78 if len(scales) == 1 else 42)
         drawing.set_title(
             ax, f"Solid: p ≤ {laxest:g}. Dashed: p ≤ {strictest:g}", lines_below=lines
         )

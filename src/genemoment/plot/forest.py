@@ -68,12 +68,14 @@ class Forest:
         roomy = any("\n" in label for label in labels) or (self.apart and self.legend)
         width = 3.7 + _LETTER * (widest + sum(self._note_widths))
         height = 1.2 + (0.32 if roomy else 0.24) * len(self.rows) + (0.25 if self.title else 0)
+        height += 0.12 * "".join(self.titles).count("\n")
         return Drawing(self._draw, caption, (width, height), palette)
 
     @property
     def _note_widths(self) -> list[float]:
         columns = zip(self.titles, *(row.notes for row in self.rows), strict=True)
-        return [2 + max(map(letters_wide, column)) for column in columns]
+        lines = ("\n".join(column).split("\n") for column in columns)
+        return [2 + max(map(letters_wide, column)) for column in lines]
 
     def _draw(self, ax: Axes) -> None:
         low, high = self._set_axis(ax)
@@ -180,13 +182,14 @@ def programmes_forest(answer: Answer, groups: Sequence[Any] | None = None) -> Dr
         marks = [Mark(effect, UP if effect.value > 0 else DOWN, filled=is_hit)]
         if question.arms:
             first, second = Effect.of_arms(group)
-            marks = [Mark(first, "C0", "o", is_hit), Mark(second, "C1", "^", is_hit)]
+            marks = [Mark(first, "C0", "o"), Mark(second, "C1", "^")]
         notes = [scale.interval(effect), phrases.probability(group.q_enriched)]
         rows.append(ForestRow(answer.label(group), marks, notes))
     tested = f"{scale.name.capitalize()} (95% CI)"
     if question.arms:
-        arms = (shortened(arm, 16) for arm in phrases.side_names(question.arms))
-        tested = (" / " if scale.is_ratio else " \N{MINUS SIGN} ").join(arms)
+        first_arm, second_arm = (shortened(arm, 26) for arm in phrases.side_names(question.arms))
+        over = "over" if scale.is_ratio else "minus"
+        tested = f"{scale.contrast.capitalize()} (95% CI) of\n{first_arm}\n{over} {second_arm}"
     down, up = (phrases.leaning(question, is_up, one_arm=True) for is_up in (False, True))
     forest = Forest(
         rows,
@@ -210,7 +213,7 @@ def _caption(answer: Answer, rows: Sequence[ForestRow]) -> str:
     sentences = [f"{what}{' in each arm' if question.arms else ''}, with its 95% interval."]
     if question.arms:
         contrast = EffectScale.of(question).contrast
-        sentences.append(f"The {contrast} is {between_arms(question)}.")
+        sentences.append(f"The numbers are the {contrast} of the two, {between_arms(question)}.")
     if question.covariates:
         sentences.append("It is adjusted for the covariates.")
     if not all(row.marks[0].filled for row in rows):

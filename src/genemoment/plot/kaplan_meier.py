@@ -47,9 +47,15 @@ def at_risk(times: Floats, moments: Floats) -> Floats:
 def draw_survival(
     ax: Axes, summary: AnalysisSummary, values: Floats, title: str, measure: str, notes: list[str]
 ) -> None:
-    """A panel for each arm, whose samples are divided at their own median. Each has a note."""
+    """A panel for each arm, whose samples are divided at their own median.
+
+    `notes` has one for each panel, and a last one for the whole figure.
+    """
     events, arms = np.asarray(summary.events, dtype=bool), arm_rows(summary)
     times, label, ticks = _time_axis(summary.question.column, outcome_values(summary))
+    *notes, tested = notes
+    if len(arms) == 1:
+        notes = [f"{notes[0]}\n{tested}".strip()]
     panels = drawing.side_by_side(ax, len(arms))
     for panel, (arm, rows), note in zip(panels, arms, notes, strict=True):
         for line, half in enumerate(_halves(values, rows)):
@@ -63,7 +69,12 @@ def draw_survival(
         panel.text(0.03, 0.03, text, transform=panel.transAxes, fontsize="small", bbox=backing)
     ax.set_ylabel("Event-free probability")
     keys = [(f"{half} {measure}", drawing.key(colour, "s")) for half, colour, _ in _HALVES]
-    drawing.set_title(ax, title, 52 if len(arms) == 1 else 34, drawing.legend_above(ax, keys))
+    lines = drawing.legend_above(ax, keys)
+    drawing.set_title(ax, title, 52 if len(arms) == 1 else 34, lines)
+    for panel in panels[1:]:
+        drawing.set_title(panel, "", lines_below=lines)
+        style: dict[str, Any] = {"ha": "right", "va": "bottom", "fontsize": "small"}
+        panel.annotate(tested, (1, 1), (0, 3), "axes fraction", "offset points", **style)
     _below(ax, "Number at risk", 0, 0, "axes fraction", ha="left", color=ink(0.75), shift=-3.6)
 
 

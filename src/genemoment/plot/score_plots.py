@@ -107,18 +107,19 @@ def _outcome(answer: Answer, measured: Measured) -> Drawing:
 
 
 def _hazards(answer: Answer, measured: Measured) -> list[str]:
-    """For each arm, the hazard ratio of the values that are drawn, if the tables have it."""
+    """Each arm's hazard ratio for the values that are drawn, and then their test."""
     question, group = answer.question, measured.group
     if group is None:
-        return [""] * len(answer.summary.arm_sizes)
-    scale, q = EffectScale.of(question), phrases.probability(group.q_enriched)
+        return [""] * (len(answer.summary.arm_sizes) + 1)
     effects = Effect.of_arms(group) if question.arms else [Effect.of(group)]
-    tested = f"Enrichment q = {q}"
+    scale, tested = (
+        EffectScale.of(question),
+        f"enrichment q = {phrases.probability(group.q_enriched)}",
+    )
     if not np.isnan(group.p_effect):
-        p = phrases.probability(group.p_effect)
-        tested = f"{'Interaction p' if question.arms else 'p'} = {p}\n{tested}"
-    notes = [f"Hazard ratio per SD\n{scale.interval(effect)}" for effect in effects]
-    return [*notes[:-1], f"{notes[-1]}\n{tested}"]
+        name = "Interaction p" if question.arms else "p"
+        tested = f"{name} = {phrases.probability(group.p_effect)}; {tested}"
+    return [*(f"Hazard ratio per SD\n{scale.interval(effect)}" for effect in effects), tested]
 
 
 def _axis_label(measured: Measured) -> str:

@@ -17,6 +17,7 @@ FEW_ANALYSES = 3
 """More than these are told in a line each."""
 _LISTED = 6
 _LINES = 40
+_UNMEASURED = "genes of the gene sets that the matrix lacks"
 APART = (
     "Each analysis is corrected for multiple testing separately, apart from the others. A hit in "
     "one and none in another does not show that the two differ."
@@ -42,7 +43,8 @@ def _cautions(analysis: AnalysisResults) -> Iterator[str]:
         for entry in record["left_out"]:
             if summary.label and entry["reason"].startswith("have neither"):
                 continue  # They belong to another contrast.
-            left_out[entry["what"] + origin] += entry["count"]
+            what = entry["what"] + origin
+            left_out[_UNMEASURED if origin and entry["what"] == "ids" else what] += entry["count"]
     if left_out:
         counts = ", ".join(f"{what} ({count:,})" for what, count in left_out.items())
         yield f"Left out: {counts}. The report says why."
@@ -70,7 +72,8 @@ def _headlines(results: Results, found: dict[str, Answer]) -> list[str]:
 def _in_full(answer: Answer) -> Iterator[str]:
     yield f"{answer.summary.name}: {answer.sentence} {answer.basis}".rstrip()
     programmes = [
-        [_line(story), *_followers(answer.followers(story))] for story in answer.leading_programmes
+        [_line(story), *_followers(story, answer.followers(story))]
+        for story in answer.leading_programmes
     ]
     yield from _list("Programmes", programmes)
     yield from _list("Given all other genes", [[_line(story)] for story in answer.conditional])
@@ -83,7 +86,8 @@ def _in_full(answer: Answer) -> Iterator[str]:
 
 def group_line(answer: Answer, group: Any) -> str:
     """The result of any tested group, hit or not."""
-    tests = {"p of the effect": group.p_effect, "enrichment q": group.q_enriched}
+    own = "interaction p" if answer.question.arms else "p"
+    tests = {own: group.p_effect, "enrichment q": group.q_enriched}
     tests["conditional q"] = group.q_value
     facts = [score_effect(answer.question, group).replace("\N{EN DASH}", "-")]
     facts += [
@@ -93,10 +97,11 @@ def group_line(answer: Answer, group: Any) -> str:
     return f"{answer.label(group)}: {'; '.join(filter(None, facts))}"
 
 
-def _followers(stories: list[Story]) -> Iterator[str]:
-    if stories:
-        names = [f"{story.title} ({_sign(story)})" for story in stories]
-        yield f"  Followed by, and adding little to it: {phrases.listed(names, 4)}"
+def _followers(leader: Story, stories: list[Story]) -> Iterator[str]:
+    for way, is_same in [("the same", True), ("the opposite", False)]:
+        if names := [story.title for story in stories if (story.up == leader.up) == is_same]:
+            named = phrases.listed(names, _LISTED)
+            yield f"  Also significant in {way} direction, but adding little to it: {named}"
     yield from (f"  {_remarked(story)}" for story in stories[:_LISTED] if story.remarks)
 
 

@@ -30,6 +30,8 @@ from genemoment.study.scenarios import EFFECTS
 
 SCANS_PER_DRAW = 5
 _FEWEST_TO_FLIP = 12
+RATIOS = (1.25, 1.5, 2.0, 3.0)
+"""The planted odds or hazard ratios, for one standard deviation of the score."""
 CHANGES = (0.125, 0.25, 0.5, 1.0, 2.0)
 """The planted changes in log expression, over one level, or over two deviations of a number."""
 
@@ -45,7 +47,9 @@ def enrichment_draws(design: Design, key: str, groups: Sequence[Group], scan: in
             nulls, powers = _changes(design, analysis, members, planted, rng)
         else:
             nulls, powers = _outcomes(design, analysis, members, planted, rng)
-    scenario = "change" if analysis.question.is_change else "score"
+    scenario = "ratio" if analysis.question.terms.is_ratio else "score"
+    if analysis.question.is_change:
+        scenario = "change"
     rows = [
         (group, "enrichment_null", "no_effect", 0.0, p)
         for group, p in zip(groups, nulls, strict=True)
@@ -126,9 +130,12 @@ def _outcomes(
 
     group, like, powers = members[[planted]], analysis.outcome, {}
     score = design.scorer.scores(group)[0]
-    for share in EFFECTS:
-        signal = score * like.noise_deviation * np.sqrt(share / (1 - share))
-        powers[share] = float(p_values(_driven_by(signal, like, analysis.layout, rng), group)[0])
+    slopes = {share: like.noise_deviation * np.sqrt(share / (1 - share)) for share in EFFECTS}
+    if analysis.question.terms.is_ratio:
+        slopes = {ratio: np.log(ratio) for ratio in RATIOS}
+    for size, slope in slopes.items():
+        outcome = _driven_by(slope * score, like, analysis.layout, rng)
+        powers[size] = float(p_values(outcome, group)[0])
     return p_values(like.take(_shuffled(analysis.layout, rng)), members), powers
 
 

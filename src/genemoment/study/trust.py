@@ -19,6 +19,14 @@ _FEWEST_EXPECTED = 5
 _GOOD_POWER = 0.8
 
 
+PLANTED = {
+    "change": "log fold change",
+    "ratio": "odds or hazard ratio per SD",
+    "score": "share of the variance explained",
+}
+"""What the size of a planted effect is, by the scenario of enrichment."""
+
+
 def summarise(draws: pd.DataFrame) -> pd.DataFrame:
     """Rejection rates for each cell, each null scenario over all noises, and all nulls pooled."""
     by_scenario = draws[draws["kind"] == "null"].assign(noise="all")
@@ -84,12 +92,15 @@ def _enrichment(rows: pd.DataFrame) -> Iterator[str]:
         f"{scans['rate']:.0%} of {int(scans['draws']):,} scans had a hit."
     )
     power = rows[rows["kind"] == "enrichment_power"].sort_values("effect")
-    row, only = _first_enough(power)
-    effect = f"A score that explains {row['effect']:.0%} of the outcome's variance"
-    if row["scenario"] == "change":
-        effect = f"A log fold change of {row['effect']:g} in all of a group's genes"
-    share = f"{only}{row['rate']:.0%}"
-    yield f"{effect} is found by enrichment in {share} of tests at p = {LEVELS[0]:g}."
+    scenario = power["scenario"].iloc[0]
+    sizes = ", ".join(
+        format(size, ".0%" if scenario == "score" else "g") for size in power["effect"]
+    )
+    yield (
+        f"Planted effects of {sizes} ({PLANTED[scenario]}) are found by enrichment in "
+        f"{', '.join(f'{rate:.0%}' for rate in power['rate'])} of tests at p = {LEVELS[0]:g}. "
+        "Correcting for many groups lowers that."
+    )
 
 
 def _first_enough(curve: pd.DataFrame) -> tuple[pd.Series, str]:

@@ -144,6 +144,7 @@ def _enrichment(question: Question, procedure: Procedure) -> Iterator[str]:
             f"of the genes' scores ({_COMPETITIVE}), and that of {term}the group's score "
             f"in {model}."
         )
+        yield _test_of_score(question)
     if not question.is_change:
         yield (
             "A group's score is its members' mean standardised expression less that of all "
@@ -152,6 +153,16 @@ def _enrichment(question: Question, procedure: Procedure) -> Iterator[str]:
         )
     if procedure.signed_groups:
         yield "In a signed group, each gene counted with its weight."
+
+
+def _test_of_score(question: Question) -> str:
+    if question.terms.is_ratio:
+        return (
+            "The latter was a likelihood ratio test, referred to Student's t with twice the number "
+            "of events as its degrees of freedom, which is a little more cautious than usual."
+        )
+    jackknife = "by subject" if question.is_within_subjects else "HC3"
+    return f"The latter used the larger of the usual variance and the jackknife's ({jackknife})."
 
 
 def _conditional(analysis: AnalysisResults) -> Iterator[str]:
@@ -167,7 +178,7 @@ def _conditional(analysis: AnalysisResults) -> Iterator[str]:
         yield from _adjusted(analysis, has_arms)
     else:
         yield from _published(has_arms)
-    yield from _allowances(summary.procedure)
+    yield from _allowances(summary.question, summary.procedure)
     yield from _drivers(analysis)
     tested = "group-by-arm interaction" if summary.question.arms else "group"
     yield (
@@ -255,14 +266,15 @@ def _published(has_arms: bool) -> Iterator[str]:
     )
 
 
-def _allowances(procedure: Procedure) -> Iterator[str]:
+def _allowances(question: Question, procedure: Procedure) -> Iterator[str]:
     """Format version 2 did not store their sizes, which are then NaN."""
     if procedure.sandwich == "clustered":
         yield "The scores' variances came from a sandwich estimate, clustered within subjects."
     elif procedure.sandwich == "where_uneven":
         yield "Where the noise followed a gene, its score's variance came from a sandwich estimate."
+    residuals = "events" if question.is_survival else "a variable with two levels"
     reasons = {
-        "as the residuals of events are not normal": procedure.event_inflation,
+        f"as the residuals of {residuals} are not normal": procedure.event_inflation,
         "as expression was noisier in the smaller class": procedure.class_inflation,
     }
     for reason, factor in reasons.items():

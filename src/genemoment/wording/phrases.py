@@ -263,7 +263,7 @@ def findings_do(question: Question, singular: bool) -> str:
     if question.null:
         return f"{'departs' if singular else 'depart'} from the null values {given}"
     if question.is_change:
-        return f"{'changes' if singular else 'change'} {given}"
+        return f"{'stands' if singular else 'stand'} out once all other genes are held fixed"
     return "adds information of its own" if singular else "add information of their own"
 
 

@@ -244,13 +244,15 @@ class Answer:
             subject = counted(number, "programme") if number else "no programme"
             clauses.append(f"{subject} {phrases.programmes_do(self.question, number < 2)}")
             if leading < number:
-                follow = "follows" if number - leading == 1 else "follow"
-                clauses[0] += f" ({number - leading:,} of them merely {follow} a stronger one)"
+                add = "adds" if number - leading == 1 else "add"
+                clauses[0] += f" ({number - leading:,} of them {add} little to the stronger ones)"
         if self.has_conditional:
             kinds = Counter(story.kind for story in self.conditional)
             subject = phrases.listed([counted(kinds[kind], kind) for kind in sorted(kinds)])
             verb = phrases.findings_do(self.question, len(self.conditional) < 2)
             clauses.append(f"{subject or 'no gene or group'} {verb}")
+            if self.has_enrichment and self.question.arms and not self.stories:
+                clauses[-1] = "neither does any gene or group once all other genes are held fixed"
         return f"{phrases.capitalised(', and '.join(clauses))}."
 
     @property
@@ -267,12 +269,14 @@ class Answer:
             return f"{text}."
         passed = []
         if self.has_enrichment:
-            passed.append(f"{len(analysis.enriched):,} enriched")
+            number, up = len(analysis.enriched), (analysis.enriched["direction"] == "up").sum()
+            ways = f" ({up:,} up, {number - up:,} down)" if number > 1 else ""
+            passed.append(f"{number:,} enriched{ways}")
         if self.has_conditional:
-            passed.append(f"{len(analysis.hits):,} significant given other genes")
+            passed.append(f"{len(analysis.hits):,} passing the conditional test")
         text += f": {phrases.listed(passed)}."
         if any(len(story.groups) > 1 for story in self.stories):
-            text += " Groups that rest on the same genes count once."
+            text += " Those that rest on the same genes are listed as one finding."
         return text
 
     @cached_property
