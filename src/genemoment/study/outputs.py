@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from genemoment.study.figures import write_power_figure
 from genemoment.study.markdown import pooled_table, power_table, size_table
 from genemoment.study.paper import reported_rate
+from genemoment.study.power_curves import write_power_figure
 from genemoment.study.rates import LEVEL, RUN, SCENARIO, power_rates, size_rates
 
 _SIZE_NOTE = f"False rejections at {LEVEL} ± standard error [the paper's rate]."

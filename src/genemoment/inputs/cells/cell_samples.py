@@ -18,7 +18,7 @@ from genemoment.inputs.values import MISSING
 _FEWEST_SAMPLES = 2
 
 
-class Samples(NamedTuple):
+class CellSamples(NamedTuple):
     """The samples' ids and sizes, and the sample of each cell: -1 for a cell that is left out."""
 
     ids: list[str]
@@ -43,7 +43,7 @@ def summing_columns(source: Source, asked: Sequence[str], headings: Collection[s
 
 def assign_cells(
     source: Source, ids: pd.Index, columns: pd.DataFrame, usable: Mask, min_cells: int
-) -> Samples:
+) -> CellSamples:
     """A sample for each combination of the columns' values that has enough `usable` cells."""
     described = [coded(cells) for _, cells in columns.items()]
     for name, column in zip(columns, described, strict=True):
@@ -61,7 +61,7 @@ def assign_cells(
     kept, sample_of_combination = order[enough], np.full(len(values), -1)
     sample_of_combination[kept] = np.arange(len(kept))
     of_cell = np.where(usable, sample_of_combination[combination_of_cell], -1)
-    return Samples(names[enough].tolist(), sizes[kept].tolist(), of_cell)
+    return CellSamples(names[enough].tolist(), sizes[kept].tolist(), of_cell)
 
 
 def _in_order(values: Sequence[tuple[str, ...]], present: Positions) -> Positions:
@@ -88,7 +88,9 @@ def _too_few(columns: Sequence[str], sizes: Positions, min_cells: int) -> str:
     )
 
 
-def sample_table(columns: pd.DataFrame, samples: Samples) -> tuple[pd.DataFrame, dict[str, str]]:
+def sample_table(
+    columns: pd.DataFrame, samples: CellSamples
+) -> tuple[pd.DataFrame, dict[str, str]]:
     """Each sample's value in each column, as text, and why some columns cannot be used.
 
     Those are the columns that vary among the cells of a sample. They are left blank.

@@ -11,7 +11,7 @@ import pandas as pd
 from genemoment.arrays import Floats, Mask
 from genemoment.inputs import limits
 from genemoment.inputs.cells.cell_samples import (
-    Samples,
+    CellSamples,
     assign_cells,
     sample_table,
     summing_columns,
@@ -199,7 +199,7 @@ def _with_sheet(
     return cells.obs.drop(columns=replaced), added, listed, unusable
 
 
-def _sums(source: Source, cells: _Cells, samples: Samples, fractions: bool) -> Floats:
+def _sums(source: Source, cells: _Cells, samples: CellSamples, fractions: bool) -> Floats:
     """The summed counts. All values are checked here, where before only some were probed."""
     try:
         return cells.counts.sums(samples.of_cell, len(samples.ids), fractions)
@@ -207,7 +207,7 @@ def _sums(source: Source, cells: _Cells, samples: Samples, fractions: bool) -> F
         raise not_counts(source, cells.measure, error.value, []) from None
 
 
-def _described(by_cell: Sheet, samples: Samples) -> tuple[pd.DataFrame, dict[str, str]]:
+def _described(by_cell: Sheet, samples: CellSamples) -> tuple[pd.DataFrame, dict[str, str]]:
     """A sheet of cells as one of samples, and the columns that vary within those."""
     table, varying = sample_table(by_cell.cells, samples)
     return replace(by_cell, cells=table).with_plain_numbers(), varying

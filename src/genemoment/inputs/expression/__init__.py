@@ -12,8 +12,8 @@ from genemoment.inputs.delimited import BREAK, Row
 from genemoment.inputs.expression import gct
 from genemoment.inputs.expression.geo import read_series_matrix
 from genemoment.inputs.expression.grid import frame_grid, table_grid
-from genemoment.inputs.expression.layout import lay_out, refuse_layer
 from genemoment.inputs.expression.matrix import Matrix
+from genemoment.inputs.expression.orientation import lay_out, refuse_layer
 from genemoment.inputs.expression.per_sample import read_sample_files
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import read_parquet, unique_names

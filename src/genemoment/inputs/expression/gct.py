@@ -9,8 +9,8 @@ import pandas as pd
 from genemoment.inputs import limits
 from genemoment.inputs.delimited import Row
 from genemoment.inputs.expression.grid import table_grid
-from genemoment.inputs.expression.layout import genes_in_rows
 from genemoment.inputs.expression.matrix import Matrix
+from genemoment.inputs.expression.orientation import genes_in_rows
 from genemoment.inputs.files import Source
 from genemoment.inputs.frames import unique_names
 from genemoment.inputs.record import examples

@@ -6,8 +6,8 @@ from itertools import chain
 
 from genemoment.inputs.delimited import Row
 from genemoment.inputs.expression.grid import table_grid
-from genemoment.inputs.expression.layout import genes_in_rows
 from genemoment.inputs.expression.matrix import Matrix
+from genemoment.inputs.expression.orientation import genes_in_rows
 from genemoment.inputs.files import Source
 from genemoment.inputs.series import series_samples
 from genemoment.inputs.table import table_under
