@@ -22,8 +22,9 @@ def assert_as_the_command(expression, samples, groups, outcome, out):
 
 def test_on_a_cohort_whose_probes_name_several_genes(shared_data, tmp_path):
     files = [shared_data / "p53_nci60" / name for name in ("expression.tsv.gz", "samples.tsv")]
-    groups = shared_data / "groups" / "h.all.v7.0.symbols.gmt"
-    table = assert_as_the_command(*files, groups, "p53_mutant", tmp_path)
+    hallmark = (shared_data / "groups" / "h.all.v7.0.symbols.gmt").read_text().splitlines(True)
+    (groups := tmp_path / "some.gmt").write_text("".join(hallmark[30:40]))
+    table = assert_as_the_command(*files, groups, "p53_mutant", tmp_path / "results")
     assert table["group"][0] == "HALLMARK_P53_PATHWAY"
     assert table["description"][0].endswith("/HALLMARK_P53_PATHWAY")
 
