@@ -27,6 +27,24 @@ def test_joined_columns_give_the_dead_their_time_of_death():
     assert joined.outcome.n_events == 16 and not joined.record.warnings
 
 
+@pytest.mark.parametrize(
+    ("other", "times", "is_warned"),
+    [
+        ("days_to_death", np.where(DEAD, TIMES + 30, np.nan), True),
+        ("days_to_death", np.where(DEAD, TIMES, np.nan), False),
+        ("months_to_death", np.where(DEAD, TIMES / 30, np.nan), False),
+        ("days_to_relapse", np.where(DEAD, TIMES / 2, np.nan), False),
+    ],
+    ids=["later", "equal", "another unit", "another endpoint"],
+)
+def test_a_last_contact_that_precedes_the_death_is_warned_of(other, times, is_warned):
+    sheet = {"vital_status": GDC["vital_status"], "days_to_last_contact": TIMES, other: times}
+    warnings = ask(sheet, outcome="days_to_last_contact", event="vital_status").record.warnings
+    assert ["'days_to_last_contact,days_to_death'" in text for text in warnings] == [
+        True
+    ] * is_warned
+
+
 def test_serial_dates_are_no_durations():
     with pytest.raises(InputError, match="dates are no durations"):
         ask({"seen_date": 43000 + 20 * TIMES, "dead": [0, 1]}, outcome="seen_date", event="dead")

@@ -30,6 +30,7 @@ def is_warned(tmp_path):
         {"forms": ["S{}_Ct"]},
         {"forms": ["Cq mouse {}"]},
         {"forms": ["{} (CT)"]},
+        {"forms": ["S{}_Cp"]},
         {"forms": ["S{}-dCt"], "level": -1},
         {"forms": ["ΔΔCt S{}"], "level": 0},
         {"forms": ["S{}_Cq", "S{}_SD"], "layer": "cq"},
@@ -48,6 +49,7 @@ def test_cycles_are_pointed_out(is_warned, case):
     [
         {"forms": ["Ct{}", "T{}"]},
         {"forms": ["CT_{}"]},
+        {"forms": ["CP_patient{}"]},
         {"forms": ["ctrl{}"], "name": "ctrl_octet.csv"},
         {"forms": ["liver_CT_{}", "liver_KO_{}"], "name": "CT_vs_KO.csv"},
         {"name": "CT_scans.csv", "level": 8},

@@ -10,9 +10,10 @@ from genemoment.inputs.files import Source
 from genemoment.inputs.record import examples, shown
 from genemoment.inputs.settings import plain_name
 
-# Ct, Cq or a difference of those, as a word of its own. `DCT` and `Dct` are a gene.
+# Ct, Cq, Cp or a difference of those, as a word of its own. `DCT` and `Dct` are a gene.
 _CYCLES = re.compile(
-    r"(?<![^\W_])(?P<difference>(?i:(delta[ ._-]?){1,2})|[Δ∆]{1,2} ?|dd?|DD)?(?i:c[tq])(?![^\W_])"
+    r"(?<![^\W_])(?P<difference>(?i:(delta[ ._-]?){1,2})|[Δ∆]{1,2} ?|dd?|DD)?"
+    r"((?i:c[tq])|Cp)(?![^\W_])"
 )
 _NUMBERED = re.compile(r"[\W_]*\d")
 _REVERSED = re.compile(

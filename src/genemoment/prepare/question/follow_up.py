@@ -28,6 +28,8 @@ _ABBREVIATION = re.compile(r"\b(pfs|pfi|dfs|dfi|rfs|efs|dmfs|drfs)\b")
 _FIRST_YEAR = 1900
 _MOST_NEGATIVE = 0.05
 _UNEVEN_LOSS = 0.25
+_NEARLY_ALL = 0.9
+_ROUNDING = 1
 _IS_TIME = f"With {hint('event')}, the outcome is the time of follow-up."
 
 
@@ -54,6 +56,8 @@ def read_follow_up(
     usable.record.note(f"In {event}, {taken} is taken as the event{censored}.")
     if mismatch := _other_endpoint(usable.cohort, name, event):
         usable.record.warn(mismatch)
+    elif stale := _other_event_times(usable, name, event, times, events):
+        usable.record.warn(stale)
     return times, events, tuple(levels)
 
 
@@ -145,6 +149,33 @@ def _columns_that_fill(cohort: Cohort, name: str, lost: Mask) -> Iterator[str]:
             times = cohort.parsed(other).numbers[lost]
             if np.mean(times >= 0) > 0.5 and not set(times.tolist()) <= {0.0, 1.0}:
                 yield other
+
+
+def _other_event_times(
+    usable: Usable, name: str, event: str, times: Floats, events: Mask
+) -> str | None:
+    """A warning, if a column has times for the events alone, and they are not the times used."""
+    cohort, endpoint = usable.cohort, endpoint_of(event) or endpoint_of(name)
+    had_event, censored = usable.mask & events, usable.mask & ~events
+    for other in filter(names_time, cohort.samples):
+        if other in time_columns(cohort, name) or _units(other) != _units(name):
+            continue
+        if endpoint_of(other) is None or endpoint not in (None, endpoint_of(other)):
+            continue
+        theirs = cohort.parsed(other).numbers
+        differ = np.sum(np.abs(theirs - times)[had_event] > _ROUNDING)
+        if differ > 1 and censored.any() and np.isnan(theirs[censored]).mean() > _NEARLY_ALL:
+            return (
+                f"The column {shown(other)} seems to say when the event happened, and for "
+                f"{differ:,} of the {counted(had_event.sum(), 'event')} it differs from "
+                f"{shown(name)}. To use it for them, set {hint('outcome')} to "
+                f"{f'{name},{other}'!r}."
+            )
+    return None
+
+
+def _units(heading: str) -> set[str]:
+    return set(re.findall(r"\b(day|week|month|year)s?\b", words_of(heading)))
 
 
 def endpoint_of(heading: str) -> str | None:
