@@ -96,10 +96,17 @@ def plain_reference(levels: Sequence[str]) -> str | None:
         [level for level in levels if _WHOLE_REFERENCE.fullmatch(words[level])],
         [level for level, amount in amounts.items() if amount and amount[1] == 0],
         [level for level in levels if _HOLDS_REFERENCE.search(words[level])],
+        [level for level in levels if len(levels) == 2 and _denied(words[level]) in words.values()],
     ):
         if candidates:
             return candidates[0] if len(candidates) == 1 else None
     return None
+
+
+def _denied(words: str) -> str | None:
+    """What a level says that it is not: `untrt` denies `trt`, and `no dox` denies `dox`."""
+    found = re.fullmatch(r"(?:un|non|not?|without) ?(.+)", words)
+    return found[1] if found else None
 
 
 def in_natural_order(levels: Sequence[str]) -> list[str]:
