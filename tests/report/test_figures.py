@@ -15,7 +15,7 @@ from scipy import stats
 from statsmodels.duration.survfunc import SurvfuncRight
 
 import genemoment as gm
-from genemoment.plot import diagnostics, heat_table, kaplan_meier
+from genemoment.plot import diagnostics, drawing, heat_table, kaplan_meier
 from genemoment.plot.saving import save
 from genemoment.plot.score_plots import finding_outcome, group_outcome
 from genemoment.report.build import write_report
@@ -228,3 +228,13 @@ def test_a_calibration_that_fails_is_shown_beside_the_answer(tmp_path, visit):
     assert page.locator("#analysis-1-calibration img").count() == 2
     write_calibration_figure(draws, tmp_path / "alone.svg")
     assert "800 simulated null tests" in (tmp_path / "alone.svg").read_text()
+
+
+@pytest.mark.parametrize(("inches", "font"), [(3, 10), (5.6, 10), (5.6, 16)])
+def test_a_long_legend_stays_inside_a_narrow_panel(inches, font):
+    with mpl.rc_context({"font.size": font}):
+        figure = Figure((2 * inches, 4))
+        ax = figure.add_subplot(1, 2, 2)
+        drawing.legend_above(ax, [(f"$^^{10 + n}$", drawing.key("C0")) for n in range(8)])
+        figure.draw_without_rendering()
+    assert ax.get_legend().get_window_extent().x1 < figure.bbox.x1

@@ -57,4 +57,6 @@ def test_the_cohort(shared_data, tmp_path, with_r):
     assert found.programmes[0].name == "HALLMARK_ESTROGEN_RESPONSE_EARLY"
     (gene,) = found.findings
     assert (gene.kind, gene.name) == ("gene", "ESR1")
-    assert gene.groups[0].p_several > 0.05 and gene.groups[0].q_enriched > 0.05
+    assert gene.groups[0].q_enriched > 0.05
+    if not with_r:  # R's symbols, and so the groups' members, vary with its version.
+        assert gene.groups[0].p_several > 0.05

@@ -4,6 +4,7 @@ Figures take their colours from the style's cycle, as C0, C1 and so on, and thei
 font size. So one function serves the report's style and the user's.
 """
 
+import math
 import textwrap
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -18,6 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
@@ -132,9 +134,18 @@ def legend_above(ax: Axes, entries: Sequence[tuple[str, Artist]], width: int = 6
     columns = len(labels)
     while columns > 1 and sum(sorted(map(letters_wide, labels))[-columns:]) + 4 * columns > width:
         columns -= 1
+    handles = [handle for _, handle in entries]
+    for lines in range(math.ceil(len(labels) / columns), len(labels) + 1):
+        legend = _legend(ax, handles, labels, math.ceil(len(labels) / lines))
+        if legend.get_window_extent().width <= _room(ax):
+            break
+    return lines
+
+
+def _legend(ax: Axes, handles: list[Artist], labels: list[str], columns: int) -> Legend:
     legend = ax.legend(
-        [handle for _, handle in entries],
-        ["label"] * len(entries),  # Matplotlib would drop one that starts with an underscore.
+        handles,
+        ["label"] * len(labels),  # Matplotlib would drop one that starts with an underscore.
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=columns,
@@ -149,7 +160,18 @@ def legend_above(ax: Axes, entries: Sequence[tuple[str, Artist]], width: int = 6
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)
-    return -(-len(entries) // columns)
+        keep_as_text(text)  # before it is measured
+    return legend
+
+
+def _room(ax: Axes) -> float:
+    """The width in pixels of the part of the figure that is meant for these axes."""
+    assert ax.figure is not None
+    if (place := ax.get_subplotspec()) is None:
+        return ax.bbox.width
+    cell = place.get_topmost_subplotspec()
+    share = len(cell.colspan) / cell.get_gridspec().ncols
+    return 0.88 * share * ax.figure.bbox.width  # The y-axis takes the rest.
 
 
 def colour_bar(ax: Axes, colours: ScalarMappable, label: str, **options: Any) -> None:
