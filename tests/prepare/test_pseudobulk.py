@@ -132,6 +132,7 @@ def test_the_raw_counts_are_found(summed, is_sum_of):
         (cells(COUNTS / 3, layers={"a": COUNTS, "b": COUNTS}), {}, "any of 'a', 'b'"),
         (cells(), {"layer": "counts"}, "no matrix 'counts'"),
         (cells(), {"scale": "log"}, "only raw counts"),
+        (cells().T, {"orientation": "genes_in_rows"}, "Transpose the AnnData"),
         (cells(), {"pseudobulk": ("patient",)}, "no column 'patient'.*'donor'"),
         (cells(), {"min_cells": 100}, "6 samples.*0 reach 100 cells.*--min-cells"),
         (cells(), {"sheet": pd.DataFrame({"id": ["x", "y"]})}, r"\('x', 'y'\) do not match"),

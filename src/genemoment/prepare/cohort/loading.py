@@ -111,6 +111,11 @@ def _summed(
     settings: CohortSettings,
 ) -> Summed:
     if paths == [source.path] and source.kind == "h5ad":
+        if settings.orientation == "genes_in_rows":
+            raise source.error(
+                f"{hint('orientation')} says that obs holds genes, and {hint('pseudobulk')} needs "
+                "the cells there. Transpose the AnnData first."
+            )
         with opened_h5ad(source) as file:
             if is_summed(file):
                 return read_summed(source, file, settings)
