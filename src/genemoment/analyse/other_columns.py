@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from genemoment.analyse.refitting import refit, residual_score
 from genemoment.arrays import Floats, Mask, Positions
@@ -20,6 +21,7 @@ from genemoment.prepare.quality import MEASURES
 from genemoment.prepare.question.confounding import as_numbers, coinciding, unused_variables
 from genemoment.prepare.question.follow_up import endpoint_of
 from genemoment.prepare.question.quantities import words_of
+from genemoment.prepare.question.subjects import acting_on_change, centred_within
 from genemoment.prepare.sheet_variables import Association, Variable
 from genemoment.results.notes import Explanation
 
@@ -65,6 +67,7 @@ def explanations(
         variable
         for variable in unused_variables(analysis)
         if not _is_endpoint(variable, outcomes) and _varies_enough(variable, analysis.units)
+        if not _recodes_levels(variable, analysis)
     ]
     numbers = [*scores, *points]
     rows = np.array([*scores.values(), *(residuals[0] for residuals in points.values())])
@@ -95,6 +98,25 @@ def _varies_enough(variable: Variable, units: Positions) -> bool:
     return bool(2 ** (high - low) >= MEASURES[variable.name].noticeable_ratio)
 
 
+def _recodes_levels(variable: Variable, analysis: Analysis) -> bool:
+    """Whether it follows from the column's levels, of which one side may pool several."""
+    if variable.role or not analysis.question.has_two_classes:
+        return False
+    levels = np.array(analysis.cohort.parsed(analysis.question.column).labels())[analysis.units]
+    values = pd.Series(variable.values[analysis.units])
+    return bool(values.groupby(levels).nunique().max() <= 1)
+
+
+def _as_covariate(variable: Variable, analysis: Analysis, places: Positions) -> Floats:
+    """Its columns on these samples, as `--covariates` would make them."""
+    columns, subjects = variable.columns(analysis.units[places]), analysis.layout.subjects
+    if subjects is None or not analysis.question.is_change_by_arm:
+        return columns
+    if centred_within(columns, subjects[places]).any():
+        return columns
+    return acting_on_change(columns, analysis.outcome.values[places], subjects[places])
+
+
 def _candidates(
     analysis: Analysis, variables: list[Variable], rows: Floats, n_programmes: int
 ) -> Iterator[_Candidate]:
@@ -109,7 +131,7 @@ def _candidates(
             with_outcome = np.vstack([nuisance, np.array(by_arm)[:, places]])
             bases[places.tobytes()] = span(nuisance), span(with_outcome)
         given, given_outcome = bases[places.tobytes()]
-        columns, values = variable.columns(analysis.units[places]), rows[:, places]
+        columns, values = _as_covariate(variable, analysis, places), rows[:, places]
         rivals = sum((other.role is None) == (variable.role is None) for other in variables)
         suspect = Association.of(values, columns, given_outcome).p_values <= _FALSE_FLAGS / rivals
         if not suspect.any():
@@ -118,10 +140,20 @@ def _candidates(
         if variable.role is None:
             if Association.of(outcome[None, places], columns, given).beyond_chance > RESTATES:
                 continue
+            if analysis.question.is_change_by_arm and _restates_arm(analysis, places, columns):
+                continue
             if layout.in_first_arm is None:
                 own_link = Association.of(values, outcome[places, None], given).beyond_chance
                 suspect[:n_programmes] &= (closeness > _CLOSER * own_link)[:n_programmes]
         yield _Candidate(variable, places, columns, closeness * suspect)
+
+
+def _restates_arm(analysis: Analysis, places: Positions, columns: Floats) -> bool:
+    """Whether the columns explain most of the product of condition and arm, as a dose would."""
+    product, layout = analysis.conditional
+    given = span(layout.take(places).nuisance_rows())
+    found = Association.of(product.values[None, places], columns, given)
+    return bool(found.beyond_chance[0] > RESTATES)
 
 
 def _is_gone(share_left: Floats | float, is_lost: Mask | bool) -> Mask:

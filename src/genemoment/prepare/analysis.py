@@ -131,7 +131,8 @@ def prepare_analysis(
         read = read_outcome(settings, variant.levels, usable)
         kinds = require_covariates(settings, usable)
         subjects = choose_subjects(settings, usable, read.values, read.events, arm)
-        covariates = final_covariates(kinds, usable, subjects)
+        change = read.values if settings.condition and arms else None
+        covariates = final_covariates(kinds, usable, subjects, change)
         rows = units = np.flatnonzero(usable.mask)
         index = usable.cohort.samples.index
         ids = None if isinstance(index, pd.RangeIndex) else index[rows].tolist()
@@ -144,7 +145,7 @@ def prepare_analysis(
             settings, read.take(units), asked, covariates, method, null, usable.record
         )
     columns = np.hstack([np.empty((len(units), 0)), *asked.covariates.values()])
-    question = _question(settings, variant, read, settled, asked, subjects)
+    question = _question(settings, variant, read, settled, asked, subjects, covariates)
     analysis = Analysis(
         cohort=usable.cohort,
         rows=rows,
@@ -247,6 +248,7 @@ def _question(
     settled: SettledOutcome,
     asked: Asked,
     subjects: Subjects | None,
+    covariates: list[Covariate],
 ) -> Question:
     return Question(
         kind=settled.kind,
@@ -263,6 +265,7 @@ def _question(
         split=settings.split,
         subgroup=variant.subgroup,
         covariates=tuple(asked.covariates),
+        covariates_of_change=tuple(each.name for each in covariates if each.acts_on_change),
     )
 
 

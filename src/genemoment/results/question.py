@@ -65,6 +65,8 @@ class Question:
     """The value of `split` that these samples have."""
     covariates: Sequence[str] = ()
     """Those that were really adjusted for."""
+    covariates_of_change: Sequence[str] = ()
+    """Those of them that are traits of the subjects, and were multiplied by the condition."""
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> Self:
@@ -78,6 +80,10 @@ class Question:
     @property
     def is_change(self) -> bool:
         return self.kind == "change"
+
+    @property
+    def is_change_by_arm(self) -> bool:
+        return self.is_change and self.arms is not None
 
     @property
     def is_survival(self) -> bool:

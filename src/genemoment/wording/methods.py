@@ -99,6 +99,12 @@ def _samples(summary: AnalysisSummary) -> Iterator[str]:
     if question.covariates:
         where = ", within each arm" if question.arms and not question.is_change else ""
         yield f"Every model was adjusted for {listed(question.covariates)}{where}."
+    if question.covariates_of_change:
+        yield (
+            f"Being constant within subjects, {listed(question.covariates_of_change)} entered as "
+            f"an interaction with {question.column}, so that each arm's change is that of an "
+            "average subject."
+        )
 
 
 def _data(summary: AnalysisSummary) -> Iterator[str]:

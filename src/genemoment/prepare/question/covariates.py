@@ -11,7 +11,7 @@ from genemoment.inputs.record import examples, shown
 from genemoment.inputs.settings import hint
 from genemoment.prepare.question.analysis_settings import AnalysisSettings
 from genemoment.prepare.question.quantities import are_measurements, names_quantity
-from genemoment.prepare.question.subjects import Subjects
+from genemoment.prepare.question.subjects import Subjects, acting_on_change
 from genemoment.prepare.question.usable import Usable
 from genemoment.prepare.sheet_column import SheetColumn
 
@@ -26,6 +26,8 @@ class Covariate:
     name: str
     values: Floats
     levels: list[str] | None
+    acts_on_change: bool = False
+    """Whether it is a trait of the subjects, and `values` its product with the condition."""
 
     @property
     def has_small_levels(self) -> bool:
@@ -51,9 +53,12 @@ def require_covariates(settings: AnalysisSettings, usable: Usable) -> dict[str, 
 
 
 def final_covariates(
-    kinds: dict[str, bool], usable: Usable, subjects: Subjects | None
+    kinds: dict[str, bool], usable: Usable, subjects: Subjects | None, change: Floats | None
 ) -> list[Covariate]:
-    """The covariates of the final samples or subjects, less those that adjust for nothing."""
+    """The covariates of the final samples or subjects, less those that adjust for nothing.
+
+    `change` is the condition, for the whole cohort, where arms are compared in their changes.
+    """
     kept = []
     for name, categorical in kinds.items():
         covariate = _encoded(usable.column(name), categorical)
@@ -64,6 +69,10 @@ def final_covariates(
             unit = "subject's average" if subjects and subjects.use == "averaged" else "sample"
             reason = f"have the same value in every {unit}"
         elif subjects and subjects.use == "within" and not subjects.varying(values):
+            if change is not None:
+                values = acting_on_change(values, change[usable.mask], subjects.numbers)
+                kept.append(replace(covariate, values=values, acts_on_change=True))
+                continue
             reason = "are constant within subjects, so that the comparison allows for them already"
         else:
             kept.append(replace(covariate, values=values))

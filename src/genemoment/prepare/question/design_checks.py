@@ -7,7 +7,8 @@ import numpy as np
 
 from genemoment.arrays import Floats, Mask, Positions
 from genemoment.errors import InputError
-from genemoment.inference.linalg import span
+from genemoment.inference.layout import Layout
+from genemoment.inference.linalg import span, without
 from genemoment.inputs.record import counted, examples, shown
 from genemoment.inputs.settings import hint
 from genemoment.prepare.question.quantities import names_batch
@@ -41,6 +42,11 @@ class Asked:
         return f"the {self.role} {shown(self.name)}"
 
     @property
+    def shares_covariates(self) -> bool:
+        """A condition's covariates are fitted on both arms together, and an outcome's in each."""
+        return self.role == "condition" and self.arms is not None
+
+    @property
     def arm_rows(self) -> dict[str, Mask]:
         """Each arm's samples, under the words that place it in a message."""
         if self.arms is None or self.in_first_arm is None:
@@ -56,6 +62,8 @@ def check_design(asked: Asked) -> list[int]:
     if asked.arms and asked.in_first_arm is not None:
         arm = f"the arm {shown(asked.arms.column)}"
         _refuse_collinear(asked.in_first_arm.astype(float), asked.covariates, arm)
+    if asked.shares_covariates:
+        _refuse_collinear_changes(asked)
     return dimensions
 
 
@@ -75,8 +83,7 @@ def _check_arm(asked: Asked, where: str, rows: Mask) -> int:
         values = centred_within(values, labels)
         covariates = {name: centred_within(block, labels) for name, block in covariates.items()}
     rank = _basis(covariates.values(), size).shape[1]
-    # A condition's covariates are fitted on both arms together.
-    shared = rank // 2 if asked.role == "condition" and asked.arms else 0
+    shared = (rank + 1) // 2 if asked.shares_covariates else 0
     if size + shared < n_means + rank + _FEWEST_DIMENSIONS:
         within = "" if asked.subjects is None else f" within {counted(n_means, 'subject')}"
         beside = f" beside {counted(rank, 'covariate column')}" if rank else ""
@@ -91,8 +98,23 @@ def _check_arm(asked: Asked, where: str, rows: Mask) -> int:
         if asked.levels:
             value = shown(asked.levels.level if values[0] else asked.levels.reference)
         raise InputError(f"All samples{where} have {value} as {asked.target}.")
-    _refuse_collinear(values, covariates, asked.target + where)
+    if not asked.shares_covariates:
+        _refuse_collinear(values, covariates, asked.target + where)
     return size - n_means - rank
+
+
+def _refuse_collinear_changes(asked: Asked) -> None:
+    """Each arm's change must be left once the covariates and the other arm's are fitted."""
+    changes = {
+        where: rows * (asked.values - asked.values[rows].mean())
+        for where, rows in asked.arm_rows.items()
+    }
+    means = Layout(np.empty((len(asked.values), 0)), asked.in_first_arm, asked.subjects)
+    for where, change in changes.items():
+        others = [values for place, values in changes.items() if place != where]
+        given = span(np.vstack([means.nuisance_rows(), *others]))
+        covariates = {name: without(block.T, given).T for name, block in asked.covariates.items()}
+        _refuse_collinear(without(change[None], given)[0], covariates, asked.target + where)
 
 
 def _refuse_small_levels(values: Floats, levels: Sides, unit: str, where: str) -> None:

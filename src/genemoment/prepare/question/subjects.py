@@ -69,6 +69,15 @@ def centred_within(values: Floats, labels: Positions) -> Floats:
     return values - means[subjects.numbers].reshape(values.shape)
 
 
+def acting_on_change(traits: Floats, condition: Floats, labels: Positions) -> Floats:
+    """Columns that are constant within subjects, as covariates of each subject's change.
+
+    The subjects' own means absorb such a trait. But arms are compared between subjects, so a trait
+    that alters the change can pass for the arm.
+    """
+    return (traits - traits.mean(axis=0)) * centred_within(condition, labels)[:, None]
+
+
 def subject_column(cohort: Cohort, name: str) -> SheetColumn:
     """The column of subjects, in which a barcode stands for its individual."""
     ids = cohort.samples.index
