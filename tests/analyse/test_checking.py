@@ -5,6 +5,7 @@ import pytest
 from in_process import cohort_files, noise, run, shifted, told
 from scipy.special import expit
 
+import genemoment as gm
 from genemoment.analyse.fragility import programme_rests_on
 from genemoment.inputs.settings import CohortSettings
 from genemoment.prepare.analysis import prepare_analysis
@@ -115,3 +116,24 @@ def test_a_hazard_ratio_that_fades_is_flagged(tmp_path, late, fragile):
     results = run(tmp_path, shifted(noise(300), "set0", score), sheet, **ASKED["survival"])
     assert results.findings["fragile"][0] == fragile
     assert ("changes over time: hazard ratio" in told(results)) == bool(fragile)
+
+
+def test_the_levels_written_as_numbers_explain_nothing(tmp_path):
+    hours = np.tile([0, 6, 24, 48], 15)
+    sheet = {"time": [f"{hour}h" for hour in hours], "hours": hours}
+    X = shifted(noise(60), "set0", hours / 24)
+    findings = run(tmp_path, X, sheet, condition="time", reference="rest").findings
+    assert set(findings["explained_by"]) == {""}
+
+
+def test_the_flag_that_adjusts_keeps_the_covariates_of_the_run(tmp_path):
+    rng = np.random.default_rng(0)
+    cause = rng.choice([-1.0, 1.0], N)
+    sheet = asked_alone("numeric", cause, rng) | {"the cause": cause, "age": rng.normal(size=N)}
+    X = shifted(noise(N), "set0", 0.4 * cause)
+    results = run(tmp_path, X, sheet, outcome="number", covariates=["age"])
+    assert "`--covariates age 'the cause'`" in told(results)
+    in_python = gm.read(results.folder)
+    assert "`covariates=['age', 'the cause']`" in repr(in_python)
+    assert "--" not in repr(in_python).partition("Report:")[0]
+    assert "--covariates" not in in_python._repr_html_()

@@ -99,3 +99,12 @@ def test_counts_are_warned_of_or_normalised_as_by_the_command(tmp_path):
     table = run(tmp_path, counts, {"treated": TREATED}, condition="treated").groups
     columns = ["p_enriched", "effect", "effect_low"]
     np.testing.assert_allclose(found[columns], table[columns], rtol=1e-9)
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series])
+def test_members_that_map_to_weights_are_signed(form):
+    X = shifted(noise(8), "set0", TREATED)
+    signed = SETS | {"set0": form(dict.fromkeys(SETS["set0"], -1.0))}
+    plain, turned = (gm.changes(X, TREATED, sets).set_index("group") for sets in (SETS, signed))
+    assert turned["effect"]["set0"] == pytest.approx(-plain["effect"]["set0"])
+    assert turned["effect"]["set1"] == pytest.approx(plain["effect"]["set1"])

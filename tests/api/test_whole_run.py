@@ -11,6 +11,10 @@ from running import NO_REPORT, genemoment, table
 from scipy.sparse import csr_matrix
 
 import genemoment as gm
+from genemoment.api.input_files import InputFiles
+from genemoment.inputs.expression import read_expression
+from genemoment.inputs.files import Source
+from genemoment.inputs.record import Record
 
 TREATED = np.tile([0, 1], 4)
 MEANS = 2 ** shifted(noise(8), "set0", TREATED)
@@ -75,3 +79,12 @@ def test_errors_are_in_pythons_words(settings, message):
 def test_a_folder_without_results_is_refused(tmp_path):
     with pytest.raises(gm.InputError, match="not a finished result folder"):
         gm.read(tmp_path)
+
+
+def test_a_frame_keeps_its_column_of_lengths_and_goes_by_its_arguments_name(tmp_path):
+    files, counts = InputFiles(tmp_path), MEANS.round().T
+    counts.insert(0, "Length", 1000)
+    path = files.cohort(counts, None, {}, [None])["expression"]
+    matrix = read_expression(Source(path, Record()))
+    assert list(matrix.samples) == list(MEANS.index) and "Length" in matrix.genes
+    assert InputFiles(tmp_path).in_own_words("expression.tsv: odd.") == "`expression`: odd."

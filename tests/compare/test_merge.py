@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from folders import Group, analysis, typical_groups, write_folder
-from in_process import noise, run, shifted
+from in_process import SETS, noise, run, shifted
 
 from genemoment.api.merging import merge_folders
 from genemoment.compare.alignment import question_key
@@ -131,14 +131,45 @@ def test_versus_keeps_its_levels_so_that_reversed_runs_agree(tmp_path, no_report
 
 
 def test_changes_are_pooled_as_log_fold_changes(tmp_path, no_report):
-    folders = []
-    for seed in range(2):
-        X = shifted(noise(8, seed).add_prefix(f"{seed}", axis=0), "set0", [0, 1] * 4)
-        sheet = {"drug": ["mock", "aspirin"] * 4}
-        folders.append(run(tmp_path / str(seed), X, sheet, condition="drug").folder)
+    folders = [experiment(tmp_path / str(seed), seed) for seed in range(2)]
     lines = "\n".join(merge_folders(folders, tmp_path / "out"))
     assert "set0: higher in aspirin than in mock; pooled log fold change" in lines
     merged = Results(tmp_path / "out")
     pooled = merged.replicates.set_index("group").loc["set0", "effect_pooled"]
     assert pooled == pytest.approx(1, abs=0.2)
     assert (len(merged.gene_changes), len(merged.sample_quality)) == (400, 16)
+
+
+def experiment(folder, seed, **options):
+    X = shifted(noise(8, seed).add_prefix(f"{seed}", axis=0), "set0", [0, 1] * 4)
+    return run(folder, X, {"drug": ["mock", "aspirin"] * 4}, condition="drug", **options).folder
+
+
+def test_a_group_with_other_signs_in_one_folder_is_named(tmp_path, no_report):
+    folders = []
+    for seed, sign in enumerate([1, -1]):
+        rows = [(name, gene, sign if name == "set0" else 1) for name in SETS for gene in SETS[name]]
+        table = pd.DataFrame(rows, columns=["source", "target", "weight"])
+        table.to_csv(path := tmp_path / f"{seed}.csv", index=False)
+        groups = [{"file": str(path), "name": "net"}]
+        folders.append(experiment(tmp_path / str(seed), seed, groups=groups))
+    lines = "\n".join(merge_folders(folders, tmp_path / "out"))
+    assert "The members of 1 group (set0) have different signs" in lines
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cut", "fault"),
+    [
+        ("groups.tsv", lambda data: data[:-30], "ends in the middle of a row"),
+        ("groups.tsv", lambda data: b"".join(data.splitlines(True)[:3]), "2 of the 5 groups"),
+        ("genes.tsv", lambda data: data[:-3], "ends in the middle of a row"),
+        ("scores/*.gz", lambda data: data[:-30], "cannot be read"),
+    ],
+)
+def test_a_file_that_was_cut_short_is_named(tmp_path, no_report, pattern, cut, fault):
+    folder = experiment(tmp_path, 0)
+    path = next(folder.glob(pattern))
+    path.write_bytes(cut(path.read_bytes()))
+    with pytest.raises(InputError, match=fault) as caught:
+        merge_folders([folder], tmp_path / "merged")
+    assert str(path) in str(caught.value)

@@ -122,3 +122,17 @@ def test_a_driver_is_not_said_to_change_sign_between_survival_and_response(tmp_p
     assert row["q_replicability"] < 1e-5 and np.isnan(row["sign_agreement"])
     assert "changes sign" not in " ".join(replication.cautions)
     assert replication.conditional[0].signs == "directions not compared"
+
+
+@pytest.mark.parametrize("setting", ["arms", "outcome_levels"])
+@pytest.mark.parametrize(
+    ("first", "second", "turn"),
+    [(["drug", "placebo"], ["chemo", "drug"], -1), (["0 mg", "1 mg"], ["1 mg", "2 mg"], 1)],
+    ids=["a name", "a dose"],
+)
+def test_a_shared_name_outranks_the_order_unless_it_is_an_amount(
+    tmp_path, setting, first, second, turn
+):
+    one = cohort("a", 0.5, order="chosen", **{setting: first})
+    other = cohort("b", 0.5 * turn, order="chosen", **{setting: second})
+    assert replicated(tmp_path, one, other)[0]["effect_pooled"] == pytest.approx(0.5)

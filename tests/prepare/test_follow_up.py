@@ -67,3 +67,11 @@ def test_headings_of_different_endpoints_are_warned_of(event, is_warned):
     sheet = {"pfs_months": TIMES, "os_event": [0, 1], "pfs_event": [1, 1, 0]}
     warnings = ask(sheet, outcome="pfs_months", event=event).record.warnings
     assert ["'pfs_event' seems to go with" in text for text in warnings] == [True] * is_warned
+
+
+def test_times_in_other_units_are_neither_advised_nor_joined():
+    sheet = {"os_months": TIMES / 30} | GDC
+    with pytest.raises(InputError, match="to 'days_to_death,days_to_last_follow_up'"):
+        ask(sheet, outcome="days_to_death", event="vital_status")
+    with pytest.raises(InputError, match="different units"):
+        ask(sheet, outcome="days_to_death,os_months", event="vital_status")

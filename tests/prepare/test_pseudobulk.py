@@ -17,6 +17,7 @@ from genemoment.inputs import limits
 from genemoment.inputs.cells import piecewise, summing_cost, write_summed
 from genemoment.inputs.settings import CohortSettings
 from genemoment.prepare.cohort import prepare_cohort
+from genemoment.prepare.cohort.cell_advice import column_advice
 
 BY = ("donor", "condition")
 RNG = np.random.default_rng(0)
@@ -290,3 +291,8 @@ def test_the_cost_comes_from_the_metadata(tmp_path):
 def test_the_cost_needs_no_heavy_import():
     code = "import sys, genemoment.inputs.cells; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_advice_names_a_column_of_the_question_that_varies_within_donors():
+    obs = OBS.rename(columns={"condition": "x"}).assign(sex=OBS["donor"] == "d1")
+    assert column_advice([obs], ["x", "sex"]) == " The likely columns are 'donor', 'x'."

@@ -82,7 +82,8 @@ def test_a_hit_of_one_gene_is_that_gene_and_a_reversed_sign_is_told(tmp_path, al
     [
         (2.5, 0.9, "rises more in old than in new"),
         (-0.5, -2, "falls less in old than in new"),
-        (2.5, -0.1, "rises more in old than in new"),
+        (2.5, -0.1, "rises in old, and not in new"),
+        (0.1, -2.5, "falls in new, and not in old"),
         (-1, 1.2, "falls in old and rises in new"),
     ],
 )

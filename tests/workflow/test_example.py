@@ -65,7 +65,7 @@ def test_one_shard_and_three_give_identical_tables(example, three_shards):
 
 def test_the_run_shows_its_stages_and_ends_with_what_was_found(example_run):
     assert "Testing the groups" in example_run.stderr
-    assert "Left out: genes of the gene sets that the matrix lacks (3)" in example_run.stdout
+    assert "the gene sets that were not measured or not kept (3)" in example_run.stdout
     assert "Planted drug response" in example_run.stdout
     assert str(example_run.folder / "report.html") in example_run.stdout
 

@@ -26,7 +26,7 @@ def draw_groups(
     By default they are drawn for every analysis that tested them. Returns lines that give each
     group's result, and then the files.
     """
-    results, faults = Results(folder), list[InputError]()
+    results, faults, lines = Results(folder), list[InputError](), list[str]()
     answers = [answer_of(results, name) for name in analyses or results.analyses]
     chosen = {answer.summary.name: list[object]() for answer in answers}
     for group in groups:
@@ -38,10 +38,10 @@ def draw_groups(
                 )
             except InputError as fault:
                 faults.append(fault)
+                lines.append(f"{answer.summary.name}: {fault}")
         if len(faults) == len(answers):
             raise faults[0]
     gallery = Gallery(out or folder / PLOTS)
-    lines = []
     for answer in answers:
         if rows := chosen[answer.summary.name]:
             gallery.add(answer.summary.name, "groups", programmes_forest(answer, rows))

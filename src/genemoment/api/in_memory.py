@@ -1,6 +1,7 @@
 """Data in memory as a prepared cohort and its analyses, by the functions that the command uses."""
 
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -150,10 +151,36 @@ def group_files(groups: Any) -> list[str] | None:
     return list(map(str, groups)) if all(are_paths) else None
 
 
+def as_table_if_weighted(groups: Any) -> Any:
+    """Groups whose members map to weights, as a long table. Any other form is left as it is."""
+    if not isinstance(groups, Mapping | pd.Series):
+        return groups
+    if not any(_has_weights(members) for _, members in groups.items()):
+        return groups
+    rows = [
+        (name, gene, weight)
+        for name, members in groups.items()
+        for gene, weight in (
+            members if _has_weights(members) else dict.fromkeys(members, 1)
+        ).items()
+    ]
+    return pd.DataFrame(rows, columns=["source", "target", "weight"])
+
+
+def _has_weights(members: Any) -> bool:
+    """A Series of whole numbers from 0 up holds column positions, and no weights."""
+    if isinstance(members, pd.Series):
+        kind = members.dtype.kind
+        has_names = all(isinstance(gene, str) for gene in members.index)
+        return has_names and (kind == "f" or (kind == "i" and bool((members < 0).any())))
+    return isinstance(members, Mapping) and all(isinstance(gene, str) for gene in members)
+
+
 class GivenGroups:
     """Groups in any form that the functions take: a mapping, a list, paths or a long table."""
 
     def __init__(self, groups: Any, matrix: GivenMatrix) -> None:
+        groups = as_table_if_weighted(groups)
         self._table = groups if isinstance(groups, pd.DataFrame) else None
         self._sources, self.by_name = group_sources(group_files(groups) or ()), True
         if self._table is None and not self._sources:

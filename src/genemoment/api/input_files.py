@@ -1,5 +1,6 @@
 """Objects in memory, written as the files that the pipeline reads."""
 
+import re
 import warnings
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -10,27 +11,30 @@ import pandas as pd
 from scipy.sparse import issparse
 
 from genemoment.api.given_matrix import labelled, layer_of
-from genemoment.api.in_memory import group_files
+from genemoment.api.in_memory import as_table_if_weighted, group_files
 from genemoment.errors import InputError
 from genemoment.inputs import limits
+from genemoment.inputs.expression.matrix import names_annotation
 from genemoment.inputs.frames import text_frame, texts
 from genemoment.inputs.settings import CohortSettings
 from genemoment.pipeline import Settings
+from genemoment.pipeline.output_folder import WORK
 from genemoment.pipeline.paths import Finder
 from genemoment.storage import atomic
 
 
 class InputFiles:
-    """Writes into `folder`, and remembers which argument each file stands for."""
+    """Writes into a result folder, and remembers which argument each file stands for."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._arguments: dict[str, str] = {}
+        self._folder = folder / WORK / "inputs"
+        self._arguments = {path: path.stem for path in self._folder.resolve().glob("*")}
 
     def in_own_words(self, message: str) -> str:
         """The message, with each file's argument in place of its path."""
         for path, argument in self._arguments.items():
-            message = message.replace(path, f"`{argument}`")
+            message = message.replace(str(path), f"`{argument}`")
+            message = re.sub(rf"(?<!\S){re.escape(path.name)}:", f"`{argument}`:", message)
         return message
 
     def table(self, table: pd.DataFrame | pd.Series, argument: str, index: bool = True) -> str:
@@ -41,7 +45,7 @@ class InputFiles:
 
     def groups(self, groups: Any, options: Settings) -> list[Settings]:
         """The config's `groups`. `options` apply to every file."""
-        options = dict(options)
+        groups, options = as_table_if_weighted(groups), dict(options)
         entries = [{"var_column": options.pop("var_column")}] if "var_column" in options else []
         if isinstance(groups, pd.DataFrame):
             path = self.table(groups, "groups", index=any(groups.index.names))
@@ -96,7 +100,13 @@ class InputFiles:
         return cohort | {"expression": self._h5ad(matrix, obs, genes)}
 
     def _frame(self, frame: pd.DataFrame) -> str:
-        if all(dtype.kind in "iuf" for dtype in frame.dtypes) and labelled(frame.index):
+        """Numbers alone are written as h5ad. A table's reader knows annotation, such as lengths."""
+        are_numbers = all(dtype.kind in "iuf" for dtype in frame.dtypes)
+        if (
+            are_numbers
+            and labelled(frame.index)
+            and not any(map(names_annotation, texts(frame.columns)))
+        ):
             values = frame.to_numpy(np.float64, na_value=np.nan)
             return self._h5ad(
                 values, pd.DataFrame(index=frame.index), pd.DataFrame(index=frame.columns)
@@ -142,9 +152,9 @@ class InputFiles:
 
     def _path(self, argument: str, suffix: str) -> str:
         self._folder.mkdir(parents=True, exist_ok=True)
-        path = str(self._folder.resolve() / f"{argument}.{suffix}")
+        path = self._folder.resolve() / f"{argument}.{suffix}"
         self._arguments[path] = argument
-        return path
+        return str(path)
 
 
 def _genes(name: object, genes: Any) -> list[str]:

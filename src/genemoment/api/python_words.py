@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import shlex
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextvars import ContextVar
@@ -12,6 +13,7 @@ from typing import ParamSpec, TypeVar
 from genemoment.errors import InputError
 
 _SETTING = re.compile(r"`(\w+)` \(--[\w-]+\)")
+_FLAGS = re.compile(r"`(--(?:covariates|only) [^`]+)`")
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z`])")
 _CLAUSE_BEFORE_SETTING = re.compile(r"[;:,] [^;:,]*`\w+` \(--.*")
 _SELECT = "Select or recode the samples before the call."
@@ -58,7 +60,23 @@ def reworded(message: str, arguments: Mapping[str, str] | None) -> str:
             sentence = _CLAUSE_BEFORE_SETTING.sub(".", sentence)
         if not lacking or at == 0:
             kept.append(_SETTING.sub(lambda found: _argument(found[1], arguments), sentence))
-    return " ".join([*kept, *dict.fromkeys(advice)])
+    return _FLAGS.sub(_as_arguments, " ".join([*kept, *dict.fromkeys(advice)]))
+
+
+def _as_arguments(flags: re.Match[str]) -> str:
+    """`--covariates age sex` as `covariates=['age', 'sex']`."""
+    try:
+        words = shlex.split(flags[1])
+    except ValueError:  # A backtick in a column's name has cut the quotation short.
+        return flags[0]
+    given: list[tuple[str, list[str]]] = []
+    for word in words:
+        if word in ("--covariates", "--categorical", "--only"):
+            given.append((word.removeprefix("--"), []))
+        else:
+            given[-1][1].append(word)
+    written = (f"{key}={values[0] if key == 'only' else values!r}" for key, values in given)
+    return f"`{', '.join(written)}`"
 
 
 def _lacking(sentence: str, arguments: Collection[str] | None) -> list[str]:

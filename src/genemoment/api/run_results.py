@@ -3,6 +3,7 @@
 from functools import cached_property
 from pathlib import Path
 
+from genemoment.api.input_files import InputFiles
 from genemoment.api.python_words import reworded
 from genemoment.report.templating import environment
 from genemoment.report.terminal import closing_lines
@@ -30,16 +31,20 @@ class RunResults(Results):
         """What the report says should be read with care."""
         said = {name: omissions.analysis_warnings(each) for name, each in self.analyses.items()}
         skipped = (f"{name} was skipped. {reason}" for name, reason in self.skipped.items())
-        return [reworded(line, None) for line in (*said_once(said), *skipped)]
+        return list(map(self._in_python_words, (*said_once(said), *skipped)))
 
     @cached_property
     def _answers(self) -> dict[str, Answer]:
         return answers(self)
 
+    def _in_python_words(self, line: str) -> str:
+        return reworded(InputFiles(self.folder).in_own_words(line), None)
+
     def __repr__(self) -> str:
         lines = [*closing_lines(self, self._answers), f"Report: {self.report}"]
-        return "\n".join(reworded(line, None) for line in lines)
+        return "\n".join(map(self._in_python_words, lines))
 
     def _repr_html_(self) -> str:
         template = environment().get_template("notebook.html.j2")
-        return template.render(results=self, answers=list(self._answers.values()))
+        found = list(self._answers.values())
+        return template.render(results=self, answers=found, reworded=self._in_python_words)

@@ -22,7 +22,7 @@ from genemoment.launch.starting import Execution, run_workflow
 from genemoment.pipeline import Settings
 from genemoment.pipeline.config import effective_settings
 from genemoment.pipeline.outcomes import named_by_columns
-from genemoment.pipeline.output_folder import WORK, refuse_overwriting
+from genemoment.pipeline.output_folder import refuse_overwriting
 from genemoment.pipeline.replacing import replaced_lines
 from genemoment.pipeline.schema import checked, config_schema, suggestion
 from genemoment.prepare.question import AnalysisSettings
@@ -48,7 +48,7 @@ def run(
     folder that lasts as long as the returned object.
     """
     folder = Path(tempfile.mkdtemp(prefix="genemoment-") if out is None else out).expanduser()
-    files = InputFiles(folder / WORK / "inputs")
+    files = InputFiles(folder)
     try:
         refuse_overwriting(folder, [])
         execution = Execution(_cores(settings.pop("cores", None)))
@@ -65,14 +65,14 @@ def run(
     results = RunResults(folder)
     if out is None:
         weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
-    warn(map(files.in_own_words, results.warnings))
+    warn(results.warnings)
     return results
 
 
 def read(folder: str | PathLike[str]) -> RunResults:
     """The results in a finished folder, which any release may have written."""
     results = RunResults(Path(folder).expanduser())
-    results.summaries  # noqa: B018 (A folder without results is refused at once.)
+    results.analyses  # noqa: B018 (A folder without whole results is refused at once.)
     return results
 
 

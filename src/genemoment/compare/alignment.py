@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genemoment.inputs.settings import hint
-from genemoment.prepare.question.levels import plain_reference
 from genemoment.results.question import Question, Sides
 from genemoment.results.summary import AnalysisSummary
 
@@ -112,15 +111,15 @@ def _is_reversed(ours: Sides | None, theirs: Sides | None) -> bool | None:
         return mine != yours
     same = (mine[0] & yours[0]) | (mine[1] & yours[1])
     opposite = (mine[0] & yours[1]) | (mine[1] & yours[0])
-    # Dose 1 against 0, and 2 against 1, point one way. But a control is a control on either side.
-    is_ladder = in_order and opposite and not any(map(_is_reference, opposite))
+    # Dose 1 against 0, and 2 against 1, point one way.
+    is_ladder = in_order and opposite and _holds_digit(opposite)
     if bool(same) == bool(opposite) or is_ladder:
         return False if in_order else None
     return bool(opposite)
 
 
-def _is_reference(name: str) -> bool:
-    return not any(map(str.isdigit, name)) and plain_reference([name]) is not None
+def _holds_digit(levels: frozenset[str]) -> bool:
+    return any(map(str.isdigit, "".join(levels)))
 
 
 def _pooled(name: str) -> frozenset[str]:

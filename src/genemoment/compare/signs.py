@@ -44,3 +44,13 @@ def _signs(drivers: pd.DataFrame, analysis: AnalysisResults) -> np.ndarray:
     genes = _keyed(analysis.genes).drop_duplicates(_GENE)
     scores = drivers[_GENE].merge(genes, on=_GENE, how="left")["z"].to_numpy(float)
     return np.sign(np.nan_to_num(scores)).astype(int)
+
+
+def signed_differently(analyses: Sequence[AnalysisResults]) -> list[str]:
+    """The groups with a member that counts up in one analysis and down in another."""
+    if not any(analysis.summary.procedure.signed_groups for analysis in analyses):
+        return []
+    genes = pd.concat(analysis.genes[[*GROUP_NAME, "gene", "weight"]] for analysis in analyses)
+    weights = genes.fillna({"weight": 1.0}).groupby([*GROUP_NAME, "gene"])["weight"]
+    is_opposed = (weights.min() < 0) & (weights.max() > 0)
+    return is_opposed.index[is_opposed].unique("group").tolist()

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from genemoment.errors import InputError
 from genemoment.inputs.record import examples, shown
+from genemoment.inputs.settings import hint
 from genemoment.pipeline import Settings
 from genemoment.prepare.analysis import Analysis, expand, prepare_analysis
 from genemoment.prepare.question import AnalysisSettings
@@ -57,7 +58,7 @@ def prepare_entries(
                 prepared.analyses[key] = prepare_analysis(cohort, settings, variant, **options)
                 labels.append(variant.label)
             except InputError as error:
-                skipped[variant.label] = str(error)
+                skipped[variant.label] = f"{error}{_thin_samples(cohort)}"
         if skipped and not labels:
             raise _none_possible(skipped)
         prepared.labels[entry] = labels
@@ -66,6 +67,17 @@ def prepare_entries(
             for label, reason in skipped.items()
         }
     return prepared
+
+
+def _thin_samples(cohort: Cohort) -> str:
+    """A sentence, after a space, if samples were lost for want of cells: the likely cause."""
+    for entry in cohort.record.left_out:
+        if entry["what"] == "samples" and entry["reason"].endswith(" cells"):
+            return (
+                f" Samples that {entry['reason']} were left out before this ({entry['count']:,} "
+                f"in the whole cohort); {hint('min_cells')} sets that number."
+            )
+    return ""
 
 
 def _none_possible(skipped: Mapping[str, str]) -> InputError:

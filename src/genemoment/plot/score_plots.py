@@ -44,6 +44,10 @@ def group_outcome(results: Results, answer: Answer, group: Any) -> Drawing:
         return _residual_drawing(results, answer, group)
     values = scores.loc[(group.collection, group.group)].to_numpy()
     name, unit = ("mean log expression", "") if answer.question.is_change else ("score", "SD")
+    genes = answer.analysis.genes
+    of_group = (genes["collection"] == group.collection) & (genes["group"] == group.group)
+    if answer.question.is_change and genes["weight"][of_group].notna().any():
+        name = "weighted mean log expression"
     relation = "The effect and the enrichment test use the score itself, with no cut."
     if not answer.question.is_survival:
         relation = ""

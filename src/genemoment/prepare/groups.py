@@ -149,6 +149,6 @@ def _mismatch(cohort: Cohort, source: GroupSource, rows: dict[str, list[int]]) -
     return (
         f"{source.file or source.name}: {len(rows) - len(absent):,} of its "
         f"{counted(len(rows), 'gene')} are in the matrix. It has ids such as {examples(absent)}; "
-        f"the matrix has {examples(cohort.genes.index)}. If these are different kinds of id, "
-        f"set {hint('gene_map')} or {hint('gene_column')}."
+        f"the matrix has {examples(filter(None, cohort.genes.index))}. If these are different "
+        f"kinds of id, set {hint('gene_map')} or {hint('gene_column')}."
     )

@@ -17,7 +17,7 @@ FEW_ANALYSES = 3
 """More than these are told in a line each."""
 _LISTED = 6
 _LINES = 40
-_UNMEASURED = "genes of the gene sets that the matrix lacks"
+_UNMEASURED = "genes of the gene sets that were not measured or not kept"
 APART = (
     "Each analysis is corrected for multiple testing separately, apart from the others. A hit in "
     "one and none in another does not show that the two differ."

@@ -50,6 +50,8 @@ _FEW_HITS, _FEW_SAMPLES, _MOST_LEADS = 3, 40, 5
 def read_table(path: Path, required: Sequence[str] = ()) -> pd.DataFrame:
     """A result table with its names as text (NA and 007 too) and its numbers to the last digit."""
     try:
+        if path.suffix == ".tsv" and not _ends_a_line(path):
+            raise ValueError("it ends in the middle of a row. Run its analysis again")
         header = pd.read_csv(path, sep="\t", nrows=0).columns
         absent = [name for name in required if name not in header]
         if absent:
@@ -67,6 +69,12 @@ def read_table(path: Path, required: Sequence[str] = ()) -> pd.DataFrame:
         )
     except (ValueError, OSError, EOFError) as error:
         raise InputError(f"{path} cannot be read as a result table: {error}") from error
+
+
+def _ends_a_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 1, 0))
+        return file.read() == b"\n"
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -276,6 +284,14 @@ class Results:
         groups = _by_evidence(self.groups)
         group_rows = groups.groupby("analysis").indices
         gene_rows = self.genes.groupby("analysis").indices
+        for summary in self.summaries:
+            collections = summary.facts("groups").get("collections", {}).values()
+            listed = sum(collection.get("n_groups", 0) for collection in collections)
+            if (found := len(group_rows.get(summary.name, []))) < listed:
+                raise InputError(
+                    f"{self.path(GROUPS)} has {found:,} of the {listed:,} groups of "
+                    f"{summary.name!r}, so it was cut short or edited. Run that analysis again."
+                )
         return {
             summary.name: AnalysisResults(
                 summary,

@@ -100,9 +100,9 @@ def read_scores(folder: Path, stem: str | None, part: str) -> pd.DataFrame | Non
 
 def copy_scores(source: Path, stem: str, folder: Path, new_stem: str) -> None:
     for part in _SUFFIXES:
-        if (path := _path(source, stem, part)).is_file():
+        if read_scores(source, stem, part) is not None:  # A damaged file is named where it lies.
             (folder / SCORES).mkdir(exist_ok=True)
-            shutil.copyfile(path, _path(folder, new_stem, part))
+            shutil.copyfile(_path(source, stem, part), _path(folder, new_stem, part))
 
 
 def _write_packed(path: Path, content: bytes) -> None:

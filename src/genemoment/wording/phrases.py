@@ -176,11 +176,17 @@ def leaning(question: Question, up: bool, *, one_arm: bool = False, given: bool 
 
 
 def change_by_arm(arms: Sides, first: float, second: float) -> str:
-    """How two arms' changes differ, told by the larger of them unless they go opposite ways."""
-    if first * second < 0 and 1 / 3 < abs(first / second) < 3:
-        verbs = ("rises", "falls") if first > 0 else ("falls", "rises")
-        places = (_in_level(arms.column, name) for name in (arms.level, arms.reference))
-        return " and ".join(map(" ".join, zip(verbs, places, strict=True)))
+    """How two arms' changes differ. Of opposite changes, one that is far the smaller is none."""
+    if first * second < 0:
+        sides = zip((first, second), (arms.level, arms.reference), strict=True)
+        told = [
+            (change, "rises" if change > 0 else "falls", _in_level(arms.column, name))
+            for change, name in sides
+        ]
+        if 1 / 3 < abs(first / second) < 3:
+            return " and ".join(f"{verb} {place}" for _, verb, place in told)
+        (_, _, still), (_, verb, place) = sorted(told, key=lambda side: abs(side[0]))
+        return f"{verb} {place}, and not {still}"
     rises = max(first, second, key=abs) > 0
     more = (first > second) == rises
     return f"{'rises' if rises else 'falls'} {'more' if more else 'less'} {_than(arms)}"

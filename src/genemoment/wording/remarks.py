@@ -28,7 +28,7 @@ def explained(explanation: Explanation, question: Question) -> str:
     column, before, after = explanation.column, explanation.before, explanation.after
     if not before:
         return f"cannot be told apart from {column}"
-    flags = f"--covariates {shlex.quote(column)}"
+    flags = f"--covariates {shlex.join([*question.covariates, column])}"
     if explanation.holds_numbers:
         flags += f" --categorical {shlex.quote(column)}"
     if len(before) == 1:

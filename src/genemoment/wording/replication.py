@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from genemoment.compare.alignment import Pairing, pair_up, why_not_pooled
+from genemoment.compare.signs import signed_differently
 from genemoment.inputs.record import counted
 from genemoment.results.columns import GROUP_NAME, REPLICATE_COLUMNS
 from genemoment.results.folder import Results
@@ -189,6 +190,12 @@ class Replication:
             found.append(f"Enrichment is not combined, and no direction is compared: {obstacle}.")
         elif len(having) > 1 and (reason := why_not_pooled(having)):
             found.append(f"Effects are not pooled: {reason}.")
+        if groups := signed_differently([member.analysis for member in self.members]):
+            found.append(
+                f"The members of {counted(len(groups), 'group')} ({phrases.listed(groups, 3)}) "
+                "have different signs in these analyses, so their combined enrichment means "
+                "nothing. Give every analysis the same file of groups."
+            )
         return found
 
 

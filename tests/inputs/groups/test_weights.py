@@ -97,3 +97,10 @@ def test_mistakes(read, cell, settings, message):
 def test_weights_follow_members_that_match_by_a_part(read):
     text = "set,gene,weight\np,x:A,1\np,x:B,-1\nq,x:C,-1\nq,x:D,1\nq,y:D,-2\n"
     assert read(text)[0] == {"p": SIGNED["p"], "q": {"C": -1, "D": 0}}
+
+
+@pytest.mark.parametrize(("heading", "is_warned"), [("how", True), ("strand", False)])
+def test_signs_under_an_unknown_heading_are_pointed_out(read, heading, is_warned):
+    weights, said = read(f"source,target,{heading}\np,A,1\np,B,-1\nq,C,-1\n")
+    assert weights == {"p": None, "q": None}
+    assert ("holds only 1 and -1" in said) == is_warned

@@ -64,6 +64,7 @@ def similar_columns(cells: pd.DataFrame) -> list[str]:
         if _SIMILAR_HEADING.fullmatch(_plain(name))
         or name in _OMNIPATH_PAIRS.values()
         or _holds_fractions(cells[name])
+        or _holds_only_signs(cells[name])
     ]
 
 
@@ -87,6 +88,11 @@ def row_weights(
             f"Set {hint('weight_column')} to use one."
         )
     if chosen is None:
+        for name in filter(lambda name: _holds_only_signs(cells[name]), similar):
+            source.warn(
+                f"the column {shown(name)} holds only 1 and -1, and was not used. If it gives each "
+                f"member's direction, set {hint('weight_column')} to it."
+            )
         return None
     if _OMNIPATH_PAIRS.get(chosen) in cells:
         weights = _from_flags(source, cells[chosen], cells[_OMNIPATH_PAIRS[chosen]])
@@ -191,6 +197,12 @@ def _holds_fractions(cells: pd.Series) -> bool:
     first = cells.iloc[:_PROBED_ROWS]
     is_unnamed = str(cells.name).startswith("column ")
     return is_unnamed and all(map(is_number, first)) and not all(map(str.isdigit, first))
+
+
+def _holds_only_signs(cells: pd.Series) -> bool:
+    """Whether a column holds 1 and -1, as a direction does, and is not named as a strand."""
+    spellings = {cell.removeprefix("+").removesuffix(".0") for cell in cells.unique()}
+    return spellings - {"", "0"} == {"1", "-1"} and "strand" not in _plain(str(cells.name))
 
 
 def _has_signs(cells: pd.Series) -> bool:

@@ -44,8 +44,8 @@ def load(settings: CohortSettings, record: Record, used: Collection[str]) -> Loa
         try:
             matrix = _matrix(source, paths, unused, sheet, settings)
         except limits.TooManyCellsError as error:
-            raise with_column_advice(error, sheet) from None
-        refuse_cells(source, matrix, sheet, settings)
+            raise with_column_advice(error, sheet, used) from None
+        refuse_cells(source, matrix, sheet, settings, used)
         return Loaded(
             source, matrix, join_samples(source, matrix, sheet, settings.tcga_sample_type)
         )

@@ -41,6 +41,11 @@ def read_follow_up(
     columns = [usable.column(part) for part in time_columns(usable.cohort, name)]
     for column in columns:
         _check_times(column, usable)
+    if any(_differ_in_unit(column.name, columns[0].name) for column in columns):
+        raise InputError(
+            f"By their headings, the times {examples(column.name for column in columns)} are in "
+            "different units. Join columns of one unit."
+        )
     levels = event_levels(status, chosen)
     events, known = status.among(levels), status.among([*levels, *status.levels()])
     times, before = _joined(columns, known & ~events, usable), usable.mask
@@ -145,7 +150,8 @@ def _columns_that_fill(cohort: Cohort, name: str, lost: Mask) -> Iterator[str]:
     for other in cohort.samples:
         words = words_of(other)
         same = endpoint_of(other) is not None and endpoint_of(name) in (None, endpoint_of(other))
-        if other != name and names_time(other) and (same or re.search("follow|contact", words)):
+        is_time = names_time(other) and not _differ_in_unit(other, name)
+        if other != name and is_time and (same or re.search("follow|contact", words)):
             times = cohort.parsed(other).numbers[lost]
             if np.mean(times >= 0) > 0.5 and not set(times.tolist()) <= {0.0, 1.0}:
                 yield other
@@ -176,6 +182,11 @@ def _other_event_times(
 
 def _units(heading: str) -> set[str]:
     return set(re.findall(r"\b(day|week|month|year)s?\b", words_of(heading)))
+
+
+def _differ_in_unit(heading: str, other: str) -> bool:
+    ours, theirs = _units(heading), _units(other)
+    return bool(ours and theirs and ours != theirs)
 
 
 def endpoint_of(heading: str) -> str | None:
