@@ -108,3 +108,44 @@ def test_members_that_map_to_weights_are_signed(form):
     plain, turned = (gm.changes(X, TREATED, sets).set_index("group") for sets in (SETS, signed))
     assert turned["effect"]["set0"] == pytest.approx(-plain["effect"]["set0"])
     assert turned["effect"]["set1"] == pytest.approx(plain["effect"]["set1"])
+
+
+def effect_of(X, condition, groups, **options):
+    return gm.changes(X, condition, groups, **options).set_index("group")["effect"]["set0"]
+
+
+def test_a_series_by_gene_is_read_by_its_index():
+    X = shifted(noise(8), "set0", TREATED)
+    mask = pd.Series(X.columns.isin(SETS["set0"]), X.columns)
+    forms = [
+        mask.sort_index(),
+        pd.Series(3, SETS["set0"]),
+        pd.Series(range(X.shape[1]), X.columns)[mask],
+    ]
+    expected = effect_of(X, TREATED, SETS)
+    assert [effect_of(X, TREATED, {"set0": form}) for form in forms] == pytest.approx(
+        [expected] * 3
+    )
+
+
+def test_symbols_are_found_in_var_and_no_covariate_is_none():
+    X = shifted(noise(8), "set0", TREATED)
+    var = pd.DataFrame({"symbol": X.columns}, [f"ENSG{at:011}" for at in range(X.shape[1])])
+    data = anndata.AnnData(X.to_numpy(), var=var)
+    assert effect_of(data, TREATED, SETS, covariates=[]) == effect_of(X, TREATED, SETS)
+
+
+def test_row_numbers_in_another_order_are_warned_of():
+    X = noise(8).reset_index(drop=True)
+    with pytest.warns(UserWarning, match="same row numbers in different orders"):
+        gm.changes(X, pd.Series(TREATED).sort_values(), SETS)
+
+
+def test_a_flat_list_of_genes_is_warned_of():
+    with pytest.warns(UserWarning, match="No group has from 3 to 500 genes"):
+        gm.changes(noise(8), TREATED, SETS["set0"])
+
+
+def test_an_error_keeps_its_reason_when_its_advice_is_cut():
+    with pytest.raises(gm.InputError, match="could be any of 'set0'"):
+        gm.changes(noise(8), TREATED, pd.DataFrame(SETS))

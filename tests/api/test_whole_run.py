@@ -88,3 +88,11 @@ def test_a_frame_keeps_its_column_of_lengths_and_goes_by_its_arguments_name(tmp_
     matrix = read_expression(Source(path, Record()))
     assert list(matrix.samples) == list(MEANS.index) and "Length" in matrix.genes
     assert InputFiles(tmp_path).in_own_words("expression.tsv: odd.") == "`expression`: odd."
+
+
+def test_results_do_not_mix_two_runs_of_one_folder(tmp_path):
+    X, sheet = shifted(noise(8), "set0", TREATED), {"treated": TREATED}
+    first = gm.read(run(tmp_path, X, sheet, condition="treated").folder)
+    run(tmp_path, 20 - X, sheet, condition="treated")
+    with pytest.raises(gm.InputError, match="A later run has replaced"):
+        _ = first.gene_changes

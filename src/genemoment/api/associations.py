@@ -152,5 +152,6 @@ def effects(
     rows = [tests.effect(key, gene) for gene in positions]
     table = pd.DataFrame(rows, matrix.genes[positions].rename("gene"), GeneEffect._fields, float)
     if len(blank := table.index[table["p_value"].isna()]):
-        warn([f"These genes do not vary, or the others reproduce them: {examples(blank)}."])
+        scarce = " have too few reads," if scale in ("counts", "auto") else ""
+        warn([f"These genes{scarce} do not vary, or the others reproduce them: {examples(blank)}."])
     return table

@@ -1,7 +1,7 @@
 """An array, DataFrame or AnnData as one kind of matrix, and what is given beside it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
+from genemoment.api.python_words import warn
 from genemoment.arrays import Floats
 from genemoment.errors import InputError
-from genemoment.inputs.frames import unique_names
+from genemoment.inputs.frames import texts, unique_names
 from genemoment.inputs.genes import GeneIndex
 from genemoment.inputs.record import counted, examples, shown
 from genemoment.inputs.settings import GroupSource, hint
@@ -25,17 +26,23 @@ class GivenMatrix:
     values: Floats
     genes: pd.Index
     sheet: pd.DataFrame
+    other_ids: Mapping[str, list[str]] = field(default_factory=dict)
+    """The columns of text in an AnnData's `var`, such as the genes' symbols."""
+    is_frame: bool = False
 
     @classmethod
     def of(cls, X: Any, name: str, layer: str | None = None) -> Self:
         if hasattr(X, "var_names"):
             values, genes = layer_of(X, layer, name)
-            return cls(name, _numbers(values, name), genes.index, X.obs)
+            ids = {
+                str(key): texts(cells) for key, cells in genes.items() if cells.dtype.kind == "O"
+            }
+            return cls(name, _numbers(values, name), genes.index, X.obs, ids)
         if layer is not None:
             raise InputError(f"`layer` is {layer!r}, but {name} is no AnnData, and has no layers.")
         values = _numbers(X, name)
         if isinstance(X, pd.DataFrame):
-            return cls(name, values, X.columns, pd.DataFrame(index=X.index))
+            return cls(name, values, X.columns, pd.DataFrame(index=X.index), is_frame=True)
         n_samples, n_genes = values.shape
         return cls(name, values, pd.RangeIndex(n_genes), pd.DataFrame(index=range(n_samples)))
 
@@ -51,6 +58,10 @@ class GivenMatrix:
         """A row for each sample, from columns of `obs`, a table with sample ids, or an array."""
         if isinstance(given, str):
             given = [given]
+        elif isinstance(given, pd.Index) and given.isin(self.sheet.columns).all():
+            given = given.tolist()
+        if isinstance(given, list | tuple) and not given:
+            return self.sheet[[]]
         if _are_names(given) and (len(given) != len(self.sheet) or given[0] in self.sheet):
             if absent := [name for name in given if name not in self.sheet]:
                 raise InputError(
@@ -66,7 +77,18 @@ class GivenMatrix:
                 f"{what} has {counted(len(table), 'value')} and {self.name} has "
                 f"{counted(len(self.sheet), 'row')}; {self.name} must be samples x genes."
             )
+        if self.is_frame and isinstance(given, pd.Series | pd.DataFrame):
+            self._warn_of_other_order(table.index, what)
         return table.set_axis(self.sheet.index)
+
+    def _warn_of_other_order(self, theirs: pd.Index, what: str) -> None:
+        """A default index may have been reset after sorting, or may be the order before it."""
+        if not theirs.equals(ours := self.sheet.index) and set(theirs) == set(ours):
+            message = (
+                f"{what} and {self.name} have the same row numbers in different orders, and are "
+                "matched by position. To match by those numbers, call `sort_index()` on both."
+            )
+            warn([message])
 
     def column(self, given: Any, what: str) -> pd.Series:
         table = self.beside(given, what)
@@ -93,10 +115,17 @@ class GivenMatrix:
             return [group]
         members = sorted(group, key=str) if isinstance(group, set | frozenset) else list(group)
         if members and all(isinstance(member, bool | np.bool_) for member in members):
+            if isinstance(group, pd.Series) and self._names_genes(group.index):
+                return np.flatnonzero(self.genes.isin(group.index[members])).tolist()
             if len(members) != len(self.genes):
                 raise InputError(f"The mask has {len(members)} values for {len(self.genes)} genes.")
             return np.flatnonzero(members).tolist()
         return list(dict.fromkeys(members))
+
+    def _names_genes(self, index: pd.Index) -> bool:
+        """Whether an index holds this matrix's genes, in an order of its own."""
+        both_labelled = labelled(index) and labelled(self.genes)
+        return both_labelled and not index.equals(self.genes) and bool(index.isin(self.genes).all())
 
     def group_source(self, groups: Any) -> tuple[GroupSource, bool]:
         """The groups as a config would give them, and whether none holds a column position."""
@@ -172,7 +201,7 @@ class GivenMatrix:
                     f"see {examples(odd)}."
                 )
             values = self.values[:, self.genes.get_indexer(other.genes)]
-            return replace(self, values=values, genes=other.genes)
+            return replace(self, values=values, genes=other.genes, other_ids=other.other_ids)
         if len(self.genes) != len(other.genes):
             raise InputError(
                 f"{other.name} has {len(other.genes)} genes and {self.name} has {len(self.genes)}."

@@ -1,7 +1,7 @@
 """Data in memory as a prepared cohort and its analyses, by the functions that the command uses."""
 
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -103,9 +103,9 @@ class Call:
         ]
         if role == "condition" and columns[0].dtype == "category":
             meant.append(labels[0])
-        cohort = prepared_cohort(
-            matrix, sheet, Reading(categorical=categorical), self.scale, self.by_name
-        )
+        other_ids = list(matrix.other_ids) if self.by_name else []
+        reading = Reading(categorical=categorical, id_columns=other_ids)
+        cohort = prepared_cohort(matrix, sheet, reading, self.scale, self.by_name)
         question = dict(zip(given, labels, strict=True)) | {
             "covariates": list(kinds),
             "categorical": meant,
@@ -145,42 +145,44 @@ def group_files(groups: Any) -> list[str] | None:
         return [str(groups)]
     if not isinstance(groups, list | tuple) or not groups:
         return None
-    are_paths = (
-        isinstance(g, PathLike) or (isinstance(g, str) and Path(g).is_file()) for g in groups
-    )
-    return list(map(str, groups)) if all(are_paths) else None
+    if not all(isinstance(entry, str | PathLike) for entry in groups):
+        return None
+    are_files = (isinstance(entry, PathLike) or Path(entry).is_file() for entry in groups)
+    return list(map(str, groups)) if any(are_files) else None
 
 
-def as_table_if_weighted(groups: Any) -> Any:
+def as_table_if_weighted(groups: Any, genes: Sequence[str] = ()) -> Any:
     """Groups whose members map to weights, as a long table. Any other form is left as it is."""
     if not isinstance(groups, Mapping | pd.Series):
         return groups
-    if not any(_has_weights(members) for _, members in groups.items()):
+    listed = [(name, members, _has_weights(members, genes)) for name, members in groups.items()]
+    if not any(has_weights for *_, has_weights in listed):
         return groups
     rows = [
         (name, gene, weight)
-        for name, members in groups.items()
-        for gene, weight in (
-            members if _has_weights(members) else dict.fromkeys(members, 1)
-        ).items()
+        for name, members, has_weights in listed
+        for gene, weight in (members if has_weights else dict.fromkeys(members, 1)).items()
     ]
     return pd.DataFrame(rows, columns=["source", "target", "weight"])
 
 
-def _has_weights(members: Any) -> bool:
-    """A Series of whole numbers from 0 up holds column positions, and no weights."""
-    if isinstance(members, pd.Series):
-        kind = members.dtype.kind
-        has_names = all(isinstance(gene, str) for gene in members.index)
-        return has_names and (kind == "f" or (kind == "i" and bool((members < 0).any())))
-    return isinstance(members, Mapping) and all(isinstance(gene, str) for gene in members)
+def _has_weights(members: Any, genes: Sequence[str]) -> bool:
+    """A Series that gives each of its genes' own place among `genes` holds no weights."""
+    if not isinstance(members, Mapping | pd.Series):
+        return False
+    if not all(isinstance(gene, str) for gene, _ in members.items()):
+        return False
+    if isinstance(members, Mapping) or members.dtype.kind == "f":
+        return True
+    are_places = (0 <= at < len(genes) and genes[at] == gene for gene, at in members.items())
+    return members.dtype.kind in "iu" and not all(are_places)
 
 
 class GivenGroups:
     """Groups in any form that the functions take: a mapping, a list, paths or a long table."""
 
     def __init__(self, groups: Any, matrix: GivenMatrix) -> None:
-        groups = as_table_if_weighted(groups)
+        groups = as_table_if_weighted(groups, matrix.names)
         self._table = groups if isinstance(groups, pd.DataFrame) else None
         self._sources, self.by_name = group_sources(group_files(groups) or ()), True
         if self._table is None and not self._sources:
@@ -193,6 +195,12 @@ class GivenGroups:
         else:
             groups, record = _of_table(self._table, cohort, min_size, max_size)
         warn(record.warnings)
+        if not any(group.status == "ok" for group in groups):
+            untested = (
+                f"No group has from {min_size:,} to {max_size:,} genes in X, so none is tested. "
+                "For a single group, pass a mapping such as {'name': genes}."
+            )
+            warn([untested])
         return groups
 
 

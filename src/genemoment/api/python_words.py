@@ -57,7 +57,8 @@ def reworded(message: str, arguments: Mapping[str, str] | None) -> str:
         lacking = _lacking(sentence, arguments)
         advice += [_INSTEAD.get(name, "gm.run has a setting for this.") for name in lacking[:1]]
         if lacking and at == 0:  # The first sentence says what is wrong.
-            sentence = _CLAUSE_BEFORE_SETTING.sub(".", sentence)
+            shorter = _CLAUSE_BEFORE_SETTING.sub(".", sentence)
+            sentence = shorter if " " in shorter else sentence  # Else, only a name would be left.
         if not lacking or at == 0:
             kept.append(_SETTING.sub(lambda found: _argument(found[1], arguments), sentence))
     return _FLAGS.sub(_as_arguments, " ".join([*kept, *dict.fromkeys(advice)]))

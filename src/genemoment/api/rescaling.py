@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from genemoment.api.given_matrix import GivenMatrix
 from genemoment.arrays import Floats
@@ -17,6 +18,7 @@ from genemoment.prepare.cohort.scale import choose_scale, counts_to_log, linear_
 from genemoment.prepare.store import Cohort, Reading
 
 _PROBED_SAMPLES = 200
+_FEW_EXPRESSED = 0.05
 
 
 def prepared_cohort(
@@ -35,7 +37,7 @@ def prepared_cohort(
     if not (
         merging or scale not in (None, "log") or not real.all() or not np.isfinite(values).all()
     ):
-        return Cohort(values, sheet, pd.DataFrame(index=names), "", record, reading)
+        return Cohort(values, sheet, _genes(matrix, names, by_name), "", record, reading)
     measured = measured_samples(values[:, real], settings.max_missing)
     record.leave_out("samples", "have mostly missing values", sheet.index[~measured])
     left, kind = values[np.ix_(measured, real)], "log"
@@ -59,7 +61,13 @@ def prepared_cohort(
     values = np.zeros(values.shape)
     values[np.ix_(measured, genes["at"][kept])] = left
     sheet = sheet.assign(**{sheet.columns[0]: sheet.iloc[:, 0].where(measured, "")})
-    return Cohort(values, sheet, pd.DataFrame(index=names), "", record, reading)
+    return Cohort(values, sheet, _genes(matrix, names, by_name), "", record, reading)
+
+
+def _genes(matrix: GivenMatrix, names: NDArray[np.object_], by_name: bool) -> pd.DataFrame:
+    """The genes under all their ids. One that is left out has none."""
+    others = matrix.other_ids if by_name else {}
+    return pd.DataFrame({key: np.where(names == "", "", ids) for key, ids in others.items()}, names)
 
 
 def _on_log_scale(
@@ -67,6 +75,11 @@ def _on_log_scale(
 ) -> tuple[Floats, pd.DataFrame]:
     if kind == "counts":
         values, expressed, _ = counts_to_log(source, values, min_count)
+        if expressed.mean() < _FEW_EXPRESSED:
+            source.warn(
+                f"only {expressed.sum():,} of its {len(expressed):,} genes have enough reads to be "
+                f"kept. If these are no raw counts of whole samples, see {hint('scale')}."
+            )
         return values, genes[expressed]
     if kind == "linear":
         linear_to_log(source, values)

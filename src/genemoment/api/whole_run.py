@@ -90,17 +90,12 @@ def _config(
     given = {key: value for key, value in settings.items() if value is not None}
     name, sections = given.pop("name", None), _sections(given)
     analysis, schema = sections["analysis"], config_schema()["properties"]["analyses"]
-    if isinstance(analysis.get("keep"), Mapping):
-        pairs = analysis["keep"].items()
-        analysis["keep"] = [
-            f"{key}={as_text(v)}" for key, values in pairs for v in np.atleast_1d(values)
-        ]
     if isinstance(analysis.get("null"), Mapping):
         analysis["null"] = files.table(
             pd.Series(analysis["null"], name="value").rename_axis("gene"), "null"
         )
     entries = sections["top"].pop("analyses", None) or {name or "analysis": {}}
-    entries = {key: analysis | entry for key, entry in entries.items()}
+    entries = {key: _in_text(analysis | entry) for key, entry in entries.items()}
     for key, entry in entries.items():
         entry = entries[key] = checked(entry, schema["additionalProperties"], _SOURCE)
         if categorical := _declared_categories(samples, entry):
@@ -126,12 +121,22 @@ def _sections(settings: Mapping[str, Any]) -> dict[str, Settings]:
         if key not in known:
             raise InputError(f"gm.run has no setting {key!r}. {suggestion(key, known)}")
         sections[places[key]][key] = _plain(value)
-    for key in ("reference", "arms", "outcome_levels", "event_levels"):  # True may be a level.
-        if isinstance(levels := sections["analysis"].get(key), list):
-            sections["analysis"][key] = list(map(as_text, levels))
-        elif levels is not None:
-            sections["analysis"][key] = as_text(levels)
     return sections
+
+
+def _in_text(analysis: Settings) -> Settings:
+    """An analysis's levels as a config has them. In Python, True or 2 may be a level."""
+    analysis = dict(analysis)
+    if isinstance(kept := analysis.get("keep"), Mapping):
+        analysis["keep"] = [
+            f"{key}={as_text(value)}" for key in kept for value in np.atleast_1d(kept[key])
+        ]
+    for key in ("reference", "arms", "outcome_levels", "event_levels"):
+        if isinstance(levels := analysis.get(key), list):
+            analysis[key] = list(map(as_text, levels))
+        elif levels is not None:
+            analysis[key] = as_text(levels)
+    return analysis
 
 
 def _plain(value: Any) -> Any:

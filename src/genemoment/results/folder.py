@@ -185,15 +185,38 @@ class AnalysisResults:
         return find(self.tested, self.genes, self.summary.fdr)
 
 
+def _written(folder: Path) -> int | None:
+    """When the folder's results were written, if it has any."""
+    path = folder / GROUPS
+    return path.stat().st_mtime_ns if path.is_file() else None
+
+
+def _unchanged(folder: Path, written: int | None) -> Path:
+    """The folder, unless reading on would mix the tables of two runs."""
+    if written is not None and _written(folder) not in (written, None):
+        raise InputError(
+            f"A later run has replaced the results in {folder}. Open those with gm.read, and give "
+            "each run that you want to keep a folder of its own."
+        )
+    return folder
+
+
+def _scores_of(
+    folder: Path, written: int | None, stem: str | None, part: str
+) -> pd.DataFrame | None:
+    return read_scores(_unchanged(folder, written), stem, part)
+
+
 class Results:
     """A finished result folder. Each file is read when it is first needed."""
 
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
-        self._scores = lru_cache(maxsize=8)(partial(read_scores, self.folder))
+        self._written = _written(self.folder)
+        self._scores = lru_cache(maxsize=8)(partial(_scores_of, self.folder, self._written))
 
     def path(self, name: str) -> Path:
-        path = self.folder / name
+        path = _unchanged(self.folder, self._written) / name
         if not path.is_file():
             raise InputError(f"{self.folder} is not a finished result folder: it has no {name}.")
         return path
@@ -225,7 +248,7 @@ class Results:
         return self._optional(QUALITY, QUALITY_COLUMNS)
 
     def _optional(self, name: str, columns: Mapping[str, ResultColumn]) -> pd.DataFrame:
-        path = self.folder / name
+        path = _unchanged(self.folder, self._written) / name
         return in_columns(read_table(path) if path.is_file() else pd.DataFrame(), columns)
 
     def scores(self, analysis: str) -> pd.DataFrame | None:
