@@ -137,3 +137,8 @@ def test_the_flag_that_adjusts_keeps_the_covariates_of_the_run(tmp_path):
     assert "`covariates=['age', 'the cause']`" in repr(in_python)
     assert "--" not in repr(in_python).partition("Report:")[0]
     assert "--covariates" not in in_python._repr_html_()
+
+
+def test_a_column_that_may_explain_a_finding_is_checked_for_formulas(tmp_path):
+    sheet = {"y": np.arange(40.0), "=1+2": np.tile([0.0, 1.0], 20)}
+    assert "would run 1 name ('=1+2')" in told(run(tmp_path, noise(40), sheet, outcome="y"))

@@ -126,3 +126,14 @@ def test_one_chosen_signature_is_told_whatever_its_result(tmp_path):
     assert "15 of 16 genes measured" in told(results)
     student = stats.ttest_ind(means[1::2], means[::2]).pvalue
     assert results.groups["p_effect"].item() == pytest.approx(student, rel=0.01)
+
+
+def test_the_only_sample_of_a_level_is_no_evidence(tmp_path):
+    """It has no residual, and its noise must not count as 0."""
+    X, is_odd = noise(200), np.arange(200) == 0
+    results = run(tmp_path, X, {"y": is_odd.astype(int)}, outcome="y")
+    means = X[SETS["set0"]].mean(axis=1)
+    t = stats.ttest_ind(means[is_odd], means[~is_odd]).statistic
+    p = results.groups.set_index("group")["p_effect"]["set0"]
+    assert p == pytest.approx(2 * stats.t.sf(abs(t), 1), rel=0.02)
+    assert "has only 1 sample, too few" in told(results)

@@ -20,6 +20,7 @@ from genemoment.plot.saving import save
 from genemoment.plot.score_plots import finding_outcome, group_outcome
 from genemoment.report.build import write_report
 from genemoment.report.calibration import write_calibration_figure
+from genemoment.report.gallery import Gallery
 from genemoment.results.folder import Results, write_table
 from genemoment.study.scenarios import cells
 from genemoment.study.trust import summarise
@@ -238,3 +239,11 @@ def test_a_long_legend_stays_inside_a_narrow_panel(inches, font):
         drawing.legend_above(ax, [(f"$^^{10 + n}$", drawing.key("C0")) for n in range(8)])
         figure.draw_without_rendering()
     assert ax.get_legend().get_window_extent().x1 < figure.bbox.x1
+
+
+def test_an_analysis_keeps_its_stem_whichever_are_drawn(tmp_path):
+    names = ["y_ER+", "y_ER-", "CD4+", "甲", "乙"]
+    stems = [Gallery(tmp_path, names).add(name, "groups", None).stem for name in names]
+    assert [stem.removesuffix("_groups") for stem in stems] == [
+        *("y_ERpos", "y_ERneg", "CD4", "analysis", "analysis_2")
+    ]

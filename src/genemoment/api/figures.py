@@ -41,7 +41,7 @@ def draw_groups(
                 lines.append(f"{answer.summary.name}: {fault}")
         if len(faults) == len(answers):
             raise faults[0]
-    gallery = Gallery(out or folder / PLOTS)
+    gallery = Gallery(out or folder / PLOTS, results.analyses)
     for answer in answers:
         if rows := chosen[answer.summary.name]:
             gallery.add(answer.summary.name, "groups", programmes_forest(answer, rows))

@@ -12,6 +12,7 @@ from genemoment.inference.linalg import inverse_or_zero, lengths, span, summed_b
 from genemoment.inference.regression import Slopes, each_without
 
 _ROUNDING = 1e-10
+_FAINT = 1e-6
 
 
 class OrdinaryFit(NamedTuple):
@@ -60,10 +61,11 @@ class ChangeModel:
         `noise` is that of the genes, which shows which cells of samples are the noisier.
         """
         residuals = each_without(rows, self._basis)
+        pooled = np.vecdot(residuals, residuals) / self.degrees
         return [
             Slopes(
                 np.vecdot(rows, self._weights[contrast]),
-                sandwich.by_cell(residuals).sum(axis=1),
+                sandwich.by_cell(residuals).sum(axis=1) + sandwich.unseen * pooled,
                 sandwich.degrees(None if noise is None else noise[contrast]),
             )
             for contrast, sandwich in enumerate(self._sandwiches)
@@ -88,7 +90,11 @@ def noise_cells(condition: Floats, layout: Layout) -> Positions:
 
 
 class _Sandwich:
-    """The variance of one weighted sum of the samples, and its degrees of freedom."""
+    """The variance of one weighted sum of the samples, and its degrees of freedom.
+
+    A sample that is fitted exactly, such as the only one of its level, has no residual to show its
+    noise. `unseen` is the part of the variance that is missed so, where the noise is 1.
+    """
 
     def __init__(
         self, weights: Floats, basis: Floats, clusters: Positions, cells: Positions
@@ -99,6 +105,10 @@ class _Sandwich:
         cell_of_cluster = cells[np.unique(clusters, return_index=True)[1]]
         self._cells = np.unique(cell_of_cluster)[:, None] == cell_of_cluster
         self._degrees = _satterthwaite(sizes, overlaps)
+        total, seen = float(weights @ weights), float(np.sum(sizes - lengths(overlaps) ** 2))
+        self.unseen = total - seen if total - seen > _FAINT * total else 0.0
+        if self.unseen:  # The others' noise stands in for it, and is trusted as one degree.
+            self._degrees = total**2 / (seen**2 / self._degrees + self.unseen**2)
         self._cell_degrees = np.array(
             [_satterthwaite(sizes[cell], overlaps[cell]) for cell in self._cells]
         )

@@ -7,6 +7,7 @@ from genemoment.inputs.record import Record, counted, examples
 from genemoment.inputs.values import is_number
 from genemoment.prepare.analysis import Analysis
 from genemoment.prepare.groups import Group
+from genemoment.prepare.sheet_variables import sheet_variables
 from genemoment.prepare.store import Cohort
 
 
@@ -18,7 +19,8 @@ def warn_of_formulas(
         text for group in groups for text in (group.collection, group.name, group.description)
     )
     columns = (analysis.question.column for analysis in analyses)
-    names = chain(of_groups, cohort.genes.index, cohort.samples.index, columns)
+    explaining = (variable.name for variable in sheet_variables(cohort))
+    names = chain(of_groups, cohort.genes.index, cohort.samples.index, columns, explaining)
     starts = (name for name in dict.fromkeys(names) if name.startswith(("=", "+", "-", "@")))
     if risky := [name for name in starts if len(name) > 1 and not is_number(name)]:
         record.warn(

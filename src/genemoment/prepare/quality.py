@@ -159,7 +159,7 @@ def quality_warnings(
             have = "has" if len(samples) == 1 else "have"
             yield (
                 f"{counted(len(samples), 'sample')} ({examples(samples.index, 6)}) {have} "
-                f"{fault(samples, quality)}. Every sample is kept. To leave one out, remove it "
+                f"{fault(samples, quality)}. Such samples are kept. To leave one out, remove it "
                 "from your sample sheet or h5ad file."
             )
     yield from _copies(used, subjects)

@@ -28,7 +28,7 @@ def write_report(
     results = Results(folder)
     into = into or results.folder
     calibration = Calibration.read(results) if calibrated else None
-    found, gallery = answers(results), Gallery(into / "figures")
+    found, gallery = answers(results), Gallery(into / "figures", results.analyses)
     content = page_content(results, found, gallery, calibration, every_figure)
     rates = calibration.summary if calibration else None
     workbook = partial(write_workbook, into / "results.xlsx", results, found, rates)

@@ -3,7 +3,8 @@
 import base64
 import re
 import unicodedata
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -27,7 +28,9 @@ class Exhibit:
 class Gallery:
     """Collects figures, each under a name that is safe and distinct, to save as SVG and PDF."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, analyses: Collection[str] = ()) -> None:
+        """`analyses` are all those of the run, so that none's stem depends on which are drawn."""
+        self._stems = _distinct_stems(analyses)
         self.folder, self.all_embedded = folder, True
         self.exhibits: list[Exhibit] = []
         folder.mkdir(parents=True, exist_ok=True)
@@ -56,13 +59,32 @@ class Gallery:
                 self.all_embedded, exhibit.source = False, f"{self.folder.name}/{svg.name}"
 
     def _free_stem(self, owner: str, kind: str) -> str:
-        base, kind = _plain(owner) or "analysis", _plain(kind)
+        base, kind = self._stems.get(owner) or _plain(owner) or "analysis", _plain(kind)
         stem, number = f"{base}_{kind}", 1
         taken = {exhibit.stem.lower() for exhibit in self.exhibits}
         while stem.lower() in taken:
             number += 1
             stem = f"{base}_{number}_{kind}"
         return stem
+
+
+def _distinct_stems(names: Collection[str]) -> dict[str, str]:
+    """Names that would collide, as ER+ and ER- would, get their signs in words, or a number."""
+    uses = Counter(_plain(name).lower() for name in names)
+    stems: dict[str, str] = {}
+    taken: set[str] = set()
+    for name in names:
+        base = _plain(name)
+        if uses[base.lower()] > 1:
+            base = _plain(re.sub(r"-(?!\w)", "neg", name.replace("+", "pos")))
+        stem = base = base or "analysis"
+        number = 1
+        while stem.lower() in taken:
+            number += 1
+            stem = f"{base}_{number}"
+        stems[name] = stem
+        taken.add(stem.lower())
+    return stems
 
 
 def _plain(name: str) -> str:

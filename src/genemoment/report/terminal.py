@@ -144,6 +144,8 @@ def _at_a_glance(found: list[Answer]) -> Iterator[str]:
         yield f"  {answer.summary.name}{key}: {'; '.join(told)}"
         remarked = [story for story in answer.stories if story.remarks]
         yield from (f"    {_remarked(story)}" for story in remarked[:_LISTED])
+        if len(remarked) > _LISTED:
+            yield f"    and {len(remarked) - _LISTED:,} more findings with such remarks"
     if len(telling) > _LINES:
         yield f"  and {len(telling) - _LINES:,} more analyses"
     for title, tested in [("No finding", True), ("No group could be tested", False)]:

@@ -13,6 +13,7 @@ from genemoment.prepare.quality import quality_warnings
 from genemoment.prepare.question import overlooked
 from genemoment.prepare.question.confounding import confounding_warnings
 from genemoment.prepare.question.covariates import Covariate
+from genemoment.prepare.question.design_checks import FEWEST_A_SIDE
 from genemoment.prepare.question.follow_up import time_columns
 from genemoment.prepare.question.quantities import doubt_about
 from genemoment.prepare.question.usable import Usable
@@ -38,6 +39,7 @@ def review_analysis(
     warnings = [
         *_overlooked(analysis, usable, outcome, arm, covariates, filters),
         _looks_assigned(analysis),
+        _tiny_level(analysis),
         *quality_warnings(analysis.cohort.quality, analysis.rows, subjects),
         *confounding_warnings(analysis),
     ]
@@ -115,6 +117,23 @@ def _overlooked(
     if question.subject_use != "averaged":
         allowed_for += [each.values for each in covariates]
     yield overlooked.mixed_tissues(telling[used], allowed_for)
+
+
+def _tiny_level(analysis: "Analysis") -> str | None:
+    question, values = analysis.question, analysis.outcome.values
+    if not (question.has_two_classes and question.levels):
+        return None
+    sizes = {
+        question.levels.level: int(np.sum(values == values.max())),
+        question.levels.reference: int(np.sum(values == values.min())),
+    }
+    level = min(sizes, key=sizes.__getitem__)
+    if sizes[level] >= FEWEST_A_SIDE:
+        return None
+    return (
+        f"The level {shown(level)} of {shown(question.column)} has only "
+        f"{counted(sizes[level], question.unit)}, too few to tell an effect from chance."
+    )
 
 
 def _looks_assigned(analysis: "Analysis") -> str | None:
