@@ -37,7 +37,7 @@ def prepared_cohort(
     if not (
         merging or scale not in (None, "log") or not real.all() or not np.isfinite(values).all()
     ):
-        return Cohort(values, sheet, _genes(matrix, names, by_name), "", record, reading)
+        return Cohort(values, sheet, _genes(matrix, names, reading), "", record, reading)
     measured = measured_samples(values[:, real], settings.max_missing)
     record.leave_out("samples", "have mostly missing values", sheet.index[~measured])
     left, kind = values[np.ix_(measured, real)], "log"
@@ -61,13 +61,13 @@ def prepared_cohort(
     values = np.zeros(values.shape)
     values[np.ix_(measured, genes["at"][kept])] = left
     sheet = sheet.assign(**{sheet.columns[0]: sheet.iloc[:, 0].where(measured, "")})
-    return Cohort(values, sheet, _genes(matrix, names, by_name), "", record, reading)
+    return Cohort(values, sheet, _genes(matrix, names, reading), "", record, reading)
 
 
-def _genes(matrix: GivenMatrix, names: NDArray[np.object_], by_name: bool) -> pd.DataFrame:
+def _genes(matrix: GivenMatrix, names: NDArray[np.object_], reading: Reading) -> pd.DataFrame:
     """The genes under all their ids. One that is left out has none."""
-    others = matrix.other_ids if by_name else {}
-    return pd.DataFrame({key: np.where(names == "", "", ids) for key, ids in others.items()}, names)
+    others = {key: np.where(names == "", "", matrix.other_ids[key]) for key in reading.id_columns}
+    return pd.DataFrame(others, names)
 
 
 def _on_log_scale(

@@ -37,8 +37,12 @@ class RunResults(Results):
     def _answers(self) -> dict[str, Answer]:
         return answers(self)
 
+    @cached_property
+    def _inputs(self) -> InputFiles:
+        return InputFiles(self.folder)
+
     def _in_python_words(self, line: str) -> str:
-        return reworded(InputFiles(self.folder).in_own_words(line), None)
+        return reworded(self._inputs.in_own_words(line), None)
 
     def __repr__(self) -> str:
         lines = [*closing_lines(self, self._answers), f"Report: {self.report}"]

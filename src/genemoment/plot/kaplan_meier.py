@@ -116,15 +116,7 @@ def _draw_at_risk(ax: Axes, times: Floats, moments: Floats, line: int, named: bo
     if named:
         _below(ax, name, 0, line + 1, "axes fraction", ha="left", color=colour, shift=-3.6)
     for moment, count in zip(moments, at_risk(times, moments), strict=True):
-        _below(
-            ax,
-            f"{count:.0f}",
-            moment,
-            line + 1,
-            "data",
-            ha="center",
-            color=colour,
-        )
+        _below(ax, f"{count:.0f}", moment, line + 1, "data", ha="center", color=colour)
 
 
 def _below(

@@ -60,12 +60,7 @@ class Gallery:
 
     def _free_stem(self, owner: str, kind: str) -> str:
         base, kind = self._stems.get(owner) or _plain(owner) or "analysis", _plain(kind)
-        stem, number = f"{base}_{kind}", 1
-        taken = {exhibit.stem.lower() for exhibit in self.exhibits}
-        while stem.lower() in taken:
-            number += 1
-            stem = f"{base}_{number}_{kind}"
-        return stem
+        return _numbered(base, f"_{kind}", {exhibit.stem.lower() for exhibit in self.exhibits})
 
 
 def _distinct_stems(names: Collection[str]) -> dict[str, str]:
@@ -77,14 +72,18 @@ def _distinct_stems(names: Collection[str]) -> dict[str, str]:
         base = _plain(name)
         if uses[base.lower()] > 1:
             base = _plain(re.sub(r"-(?!\w)", "neg", name.replace("+", "pos")))
-        stem = base = base or "analysis"
-        number = 1
-        while stem.lower() in taken:
-            number += 1
-            stem = f"{base}_{number}"
-        stems[name] = stem
-        taken.add(stem.lower())
+        stems[name] = _numbered(base or "analysis", "", taken)
+        taken.add(stems[name].lower())
     return stems
+
+
+def _numbered(base: str, ending: str, taken: Collection[str]) -> str:
+    """The base and the ending, with a number between them if that is `taken` in lower case."""
+    stem, number = f"{base}{ending}", 1
+    while stem.lower() in taken:
+        number += 1
+        stem = f"{base}_{number}{ending}"
+    return stem
 
 
 def _plain(name: str) -> str:

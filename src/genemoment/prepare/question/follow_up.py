@@ -163,8 +163,9 @@ def _other_event_times(
     """A warning, if a column has times for the events alone, and they are not the times used."""
     cohort, endpoint = usable.cohort, endpoint_of(event) or endpoint_of(name)
     had_event, censored = usable.mask & events, usable.mask & ~events
+    in_use, units = time_columns(cohort, name), _units(name)
     for other in filter(names_time, cohort.samples):
-        if other in time_columns(cohort, name) or _units(other) != _units(name):
+        if other in in_use or _units(other) != units:
             continue
         if endpoint_of(other) is None or endpoint not in (None, endpoint_of(other)):
             continue
